@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from pytest import approx
 from support import example, plain, schedule, shell, warnings, water
 
@@ -95,3 +96,30 @@ def test_a_store_of_ice_that_gets_hot():
     case = shell(store__material="ice", store__temperature=None, inlet__temperature=420, time__duration="5 h")
     assert "water up to 30 °C" in warnings(case)["correlation-range"]
     assert "boiling point" in warnings(case.replace({"store.model": "stirred"}))["property-range"]
+
+
+@pytest.mark.parametrize("flux", [25e3, 26e3, 27e3])
+def test_mean_properties_are_warned_of_across_a_peak_of_specific_heat(flux):
+    case = example("supercritical-co2", fluid__properties="mean", outside__heat_flux=flux)
+    found = marcher.run(case).summary
+    entering, leaving = PropsSI("H", "T", [293.15, found.outlet_temperature], "P", 90e5, "CO2")
+    assert abs(found.heat_rate / (0.02 * (leaving - entering)) - 1) > 0.05
+    assert 'set fluid.properties = "local"' in warnings(case)["property-range"]
+    assert "property-range" not in warnings(case.replace({"fluid.properties": "local"}))
+
+
+@pytest.mark.parametrize(("middle", "is_warned"), [(3000, False), (3100, False), (3400, True), (2700, True)])
+def test_mean_properties_serve_where_the_specific_heat_is_nearly_straight(middle, is_warned):
+    """The fluid goes from 300 K to 350 K, over which the true mean lies halfway from `middle` to 3000 J/(kg K)."""
+    temperatures = np.linspace(300, 350, 51)
+    table = {name: values[:1] * 51 for name, values in PEAKED.items()} | {"temperature": temperatures}
+    table["specific_heat"] = np.interp(temperatures, [300, 325, 350], [2000, middle, 4000])
+    case = plain(fluid={"table": table, "properties": "mean"}, inside__h=1e4)
+    assert ("property-range" in warnings(case)) == is_warned
+
+
+def test_mean_properties_are_warned_of_in_a_store():
+    gas = {"name": "CO2", "pressure": 90e5, "properties": "mean"}
+    case = example("paraffin", fluid=gas, inlet__mass_flow=0.01, time__duration=60)
+    assert re.match("At time zero: With fluid.properties", warnings(case)["property-range"])
+    assert "property-range" in marcher.sweep(case, {"time.duration": [30]})["warnings"][0]

@@ -14,7 +14,7 @@ from marcher.kernels.codes import Failure, Flag
 from marcher.kernels.laws.catalogue import FINS, IN_AUTO, MELT, OUTSIDE
 from marcher.kernels.laws.regimes import LOWEST_METAL_PECLET
 from marcher.kernels.point.flags import HIGHEST_HELD_SHARE, HIGHEST_MACH, HIGHEST_PRESSURE_SHARE
-from marcher.models.tube import phases
+from marcher.models.tube import mean_properties, phases
 from marcher.models.tube.findings import FINDINGS, Stretch
 from marcher.models.tube.packing import Packed, regime_limits
 from marcher.models.tube.shapes import bounded_sizes
@@ -227,11 +227,14 @@ def _law_words(case: Case, packed: Packed) -> dict[str, Any]:
 
 def steady_flags(case: Case, packed: Packed, marched: Marched) -> int:
     flags = int(marched.figures["all_flags"])
-    return int(flags and name_limits(flags, packed))
+    own = mean_properties.flags(case, packed, marched.figures["outlet_temperature"])
+    return int(flags and name_limits(flags, packed)) | int(own)
 
 
 def steady_sentence(flag: Flag, case: Case, packed: Packed, marched: Marched) -> str:
     """The cause with its stretch of tube, and the values met there."""
+    if mean_properties.borrows(case, flag):
+        return mean_properties.sentence(case, packed, marched)
     profile = marched.profile
     cells = np.flatnonzero(name_limits(profile["flags"].astype(np.int64), packed) & flag.value)
     # A cell is judged by its end, so the stretch may reach into the next. Some flags are the whole tube's.
