@@ -1,12 +1,15 @@
 """The functions of the public API."""
 
 import logging
+import operator
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 from typing import Any
 
 from marcher.case.case import Case, require_case
 from marcher.case.messages import literal
+from marcher.case.showing.sizes import UNUSUAL_SIZE, unusual_sizes
 from marcher.case.sources import data_notices
 from marcher.case.units.quantities import Quantity
 from marcher.case.variation import typed_units, vary_case
@@ -88,9 +91,12 @@ def unsaved_sweep(
     variation, folder = vary_case(case, vary), None if out is None else as_path("out", out)
     with cluster_executor(scheduler) as cluster:
         columns = sweeping.sweep(variation, figures, threads, cluster, folder, progress)
-    for notice in data_notices(case):  # which all rows share, and which a stored chunk does not know of
-        answered = columns["status"] == OK
-        columns["warnings"][answered] = [f"{codes} {notice.code}".lstrip() for codes in columns["warnings"][answered]]
+    # The warnings that need no run, and which a stored chunk does not know of.
+    large = [rows for _, _, rows in unusual_sizes(variation.case, variation.columns)]
+    raised = {UNUSUAL_SIZE: reduce(operator.or_, large)} if large else {}
+    for code, rows in (raised | {notice.code: True for notice in data_notices(case)}).items():
+        warned = rows & (columns["status"] == OK)
+        columns["warnings"][warned] = [f"{codes} {code}".lstrip() for codes in columns["warnings"][warned]]
     return Sweep(variation.case, variation.shape, columns, typed_units(case, vary))
 
 

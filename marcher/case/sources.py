@@ -9,6 +9,7 @@ from marcher.case.keys import AnyTable, places_of, value_at, with_values
 from marcher.case.materials import sheet_remarks
 from marcher.case.reading.source import Source
 from marcher.case.reading.times.calendar import Calendar
+from marcher.case.showing.sizes import size_notices
 from marcher.case.tables import Along, Table, Tables
 from marcher.glossary import History, Notice
 
@@ -50,3 +51,8 @@ def data_notices(case: Tables) -> tuple[Notice, ...]:
         "data-sheet": sheet_remarks(case.store.material) if case.store else [],
     }
     return tuple(Notice(code, " ".join(sentences)) for code, sentences in said.items() if sentences)
+
+
+def input_notices(case: Tables, columns: Mapping[str, Any] | None = None) -> tuple[Notice, ...]:
+    """The warnings that need no run. `columns` are those of a sweep."""
+    return size_notices(case, columns) + data_notices(case)

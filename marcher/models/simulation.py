@@ -10,7 +10,7 @@ from marcher.arrays import Floats
 from marcher.case.case import Case, quantity_in, require_case
 from marcher.case.derived import scheduled_ambient
 from marcher.case.messages import literal
-from marcher.case.sources import data_notices
+from marcher.case.sources import input_notices
 from marcher.case.structure import check_over_time
 from marcher.case.units.quantities import TEMPERATURE, Quantity, signed
 from marcher.errors import CaseError
@@ -145,7 +145,7 @@ class Simulation:
         errors = errors_of(driver, self._mesh, look_ahead=False)
         raised = raised_by(driver, errors, now._travel, now._largest_flow) if now._time else []
         own = warnings_of(driver.start, raised, errors, self._mesh, from_time_zero=False)
-        return own + data_notices(self._case) + self._solved.warnings(self._case)
+        return own + input_notices(self._case) + self._solved.warnings(self._case)
 
     def copy(self) -> Self:
         """An independent simulation in the same state."""

@@ -10,7 +10,7 @@ from marcher.case import derived
 from marcher.case.case import Case, quantity_in
 from marcher.case.keys import required, value_at
 from marcher.case.materials import melt_convects
-from marcher.case.sources import calendar_of, data_notices, sources_of
+from marcher.case.sources import calendar_of, input_notices, sources_of
 from marcher.formatting import ROUNDING, Typed, digits, in_case_units, multiple_for, show
 from marcher.glossary import SUMMARY, WHOLE_RUN, History, Notice
 from marcher.models.studies.compare import Variant
@@ -271,7 +271,7 @@ def sweep_listing(case: Case, keys: Sequence[str], table: Mapping[str, Any], typ
         [*(label_in(case, name) for name in names), "Status"],
         rows,
         notes + reading_notes(case),
-        data_notices(case),
+        input_notices(case, {key: table[key] for key in keys}),
     )
 
 
@@ -304,7 +304,7 @@ def study_listing(case: Case, variants: Sequence[Variant]) -> Listing:
     ]
     header = ["Correlation", "Properties", *(label_in(case, name) for name in names), "Warnings"]
     notes = [f"{each.label}: {each.reason}" for each in variants if each.reason]
-    return Listing(case.title, header, rows, notes + reading_notes(case), data_notices(case))
+    return Listing(case.title, header, rows, notes + reading_notes(case), input_notices(case))
 
 
 def verification_listing(checks: Sequence[Check]) -> Listing:

@@ -123,3 +123,32 @@ def test_mean_properties_are_warned_of_in_a_store():
     case = example("paraffin", fluid=gas, inlet__mass_flow=0.01, time__duration=60)
     assert re.match("At time zero: With fluid.properties", warnings(case)["property-range"])
     assert "property-range" in marcher.sweep(case, {"time.duration": [30]})["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("base", "key", "millimetres"),
+    [
+        (partial(water, tube__length=4), "tube.diameter", 16),
+        (partial(water, tube__length=500), "tube.diameter", 16),
+        (partial(water, tube__length=1), "tube.diameter", 2),
+        (partial(water, tube__width=0.02, tube__height=0.01), "tube.height", 10),
+        (partial(example, "insulated-line"), "tube.wall.1.thickness", 30),
+        (water, "tube.coil_diameter", 300),
+        (partial(example, "gas-cooler"), "jacket.diameter", 16),
+        (partial(shell, store__model="stirred", time__duration=60), "store.shell_diameter", 70),
+    ],
+)
+def test_a_size_that_has_lost_its_unit(base, key, millimetres):
+    message = warnings(base().replace({key: millimetres}))["unusual-size"]
+    assert message.startswith(f"{key} = {millimetres}")
+    assert f'write "{millimetres} mm"' in message
+    table = marcher.sweep(base(), {key: [millimetres / 1000, millimetres]})
+    assert ["unusual-size" in codes for codes in table["warnings"]] == [False, True]
+    assert message in repr(table)
+
+
+def test_a_large_size_that_is_meant_or_found_is_not_warned_of():
+    assert "unusual-size" not in warnings(water(tube__diameter=2, tube__length=100))
+    wide = plain(inside__h=1, solve={"vary": "tube.diameter", "target": "ntu", "value": 1})
+    assert marcher.run(wide).summary.solved == approx(10)  # h π D L = m cp, which is 10 π W/K
+    assert "unusual-size" not in warnings(wide)

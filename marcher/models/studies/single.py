@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from marcher.case.case import Case, rebuild, require_case
 from marcher.case.derived import is_over_time
 from marcher.case.rules import enforce
-from marcher.case.sources import data_notices, dated
+from marcher.case.sources import dated, input_notices
 from marcher.glossary import Cycles, Front, History, Misfit, Notice, Profile, Summary
 from marcher.models.streams.choice import model_of
 from marcher.models.studies import solve
@@ -44,11 +44,11 @@ def answer(case: Case, progress: Progress | None = None) -> Answer:
     if is_over_time(case):
         run = run_over_time(case, progress)
         summary, history = Summary(**run.figures, solved=solved.value), dated(run.history, case)
-        warnings = run.warnings + data_notices(case) + solved.warnings(case, run.history)
+        warnings = run.warnings + input_notices(case) + solved.warnings(case, run.history)
         return Answer(case, summary, run.profile, history, run.front, warnings, run.cycles)
     if model := model_of(case):
         found = model.run_one(case)
-        warnings = found.warnings + data_notices(case) + solved.warnings(case)
+        warnings = found.warnings + input_notices(case) + solved.warnings(case)
         return Answer(case, Summary(**found.figures, solved=solved.value), found.profile, None, None, warnings)
     packed = pack(case)
     marched = march_one(packed)
@@ -59,5 +59,5 @@ def answer(case: Case, progress: Progress | None = None) -> Answer:
         notices.grouped(flags, lambda flag: notices.steady_sentence(flag, case, packed, marched)) if flags else ()
     )
     return Answer(
-        case, summary, profile_of(packed, marched), None, None, warnings + data_notices(case) + solved.warnings(case)
+        case, summary, profile_of(packed, marched), None, None, warnings + input_notices(case) + solved.warnings(case)
     )
