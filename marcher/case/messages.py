@@ -1,5 +1,6 @@
 """Keys and values as messages quote them, and Pydantic's findings reworded to give the remedy."""
 
+import re
 import reprlib
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pydantic_core import ErrorDetails
 
 from marcher.case.keys import quantity_of, unknown_key, value_at
 from marcher.case.tables import UNIFORM, VARYING, Table, Tables
+from marcher.case.units.quantities import NotPositiveError
 from marcher.formatting import show
 
 _MOST_LINES = 6
@@ -17,6 +19,19 @@ _WANTED = {
     "tuple_type": "must be a list in square brackets",
     "model_type": "must be a table of keys",
     "too_long": "has too many entries; the limit is {max_length:,}",
+}
+# What to write instead, for the keys at which someone may well mean a zero.
+_FOR_ZERO = {
+    r"inlet\.(mass_flow|volume_flow|mass_flow_per_tube|velocity)": (
+        "for a fluid that stands still or flows backward over time, give the flow in a schedule instead, as in "
+        'inlet.schedule = { time = ["0 h", "24 h"], mass_flow = [0, 0] }'
+    ),
+    r"tube\.wall\.\d+\.thickness": "for a tube without this layer, remove it from tube.wall",
+    r"tube\.fins\.(height|thickness|count)": "for a bare tube, remove tube.fins",
+    r"tube\.coil_diameter": "for a straight tube, remove the key",
+    r"jacket\.(mass_flow|volume_flow)": "a second stream must flow, so describe one at rest by [outside] or [store]",
+    r"outside\.burial_depth": "for a pipe above the ground, remove it and outside.soil_conductivity",
+    r"store\.material\.latent_heat": "for a plain tank, remove it and the melting point",
 }
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = 120
@@ -56,4 +71,6 @@ def _line(root: type[Table], finding: ErrorDetails) -> str:
         return f"{key} is not a key of a case; {unknown_key(root, parts)}"
     context = finding.get("ctx", {})
     cause = context["error"] if kind == "value_error" else _WANTED.get(kind, finding["msg"]).format(**context)
+    if isinstance(cause, NotPositiveError):
+        cause = "; ".join([str(cause), *(remedy for keys, remedy in _FOR_ZERO.items() if re.fullmatch(keys, key))])
     return f"{key}: {cause}" if hasattr(value, "items") else f"{key} = {literal(value)}: {cause}"

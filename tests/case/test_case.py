@@ -214,3 +214,29 @@ def test_a_fluid_table_keeps_an_enthalpy_of_either_sign(tmp_path):
     )
     table = plain(fluid={"table": tmp_path / "oil.csv"}).fluid.table
     assert table.columns["enthalpy"].tolist() == [-40e3, 200e3]
+
+
+@pytest.mark.parametrize(
+    ("name", "key", "zero", "remedy"),
+    [
+        ("hot-water-tap", "inlet.volume_flow", "0 l/min", "in a schedule"),
+        ("paraffin", "inlet.mass_flow", -0.1, "flows backward"),
+        ("paraffin", "inlet.velocity", 0, "stands still"),
+        ("insulated-line", "tube.wall.1.thickness", 0, "remove it from tube.wall"),
+        ("paraffin-finned", "tube.fins.height", "0 mm", "remove tube.fins"),
+        ("coil-in-a-tank", "tube.coil_diameter", 0, "straight tube"),
+        ("gas-cooler", "jacket.mass_flow", 0, "at rest"),
+        ("buried-pipe", "outside.burial_depth", 0, "above the ground"),
+        ("paraffin", "store.material.latent_heat", 0, "plain tank"),
+    ],
+)
+def test_a_zero_that_is_refused_has_a_remedy(name, key, zero, remedy):
+    with pytest.raises(CaseError, match=f"^{key} = .*must be above zero.*{remedy}"):
+        example(name).replace({key: zero})
+
+
+def test_the_remedy_for_no_flow_works():
+    with pytest.raises(CaseError) as refusal:
+        water(inlet__mass_flow=0)
+    inlet = tomllib.loads(str(refusal.value).rpartition("as in ")[2])["inlet"]
+    assert summary(water(inlet__schedule=inlet["schedule"])).final_outlet_temperature == pytest.approx(293.15, abs=0.01)

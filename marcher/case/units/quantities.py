@@ -17,6 +17,10 @@ from marcher.formatting import suggest
 _TINY, _HUGE = 1e-15, 1e15  # beyond these, products of inputs could leave the range of a float
 
 
+class NotPositiveError(ValueError):
+    """A value of zero or less where only one above it will do."""
+
+
 @dataclass(frozen=True)
 class Quantity:
     """A number in an SI unit, from `low` to `high`. A search for it starts at `typical`."""
@@ -64,7 +68,7 @@ class Quantity:
         """`read`, and check the range."""
         value = self.read(raw, typed)
         if not self.low <= value <= self.high or (self.whole and value % 1):
-            raise ValueError(self.rule)
+            raise (NotPositiveError if value <= 0 < self.low else ValueError)(self.rule)
         return int(value) if self.whole else value
 
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
