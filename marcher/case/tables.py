@@ -45,7 +45,7 @@ from marcher.properties.catalogue import FLUIDS
 from marcher.properties.fluids import ATMOSPHERE
 from marcher.properties.names import fluid_name
 from marcher.properties.pcm import MATERIALS
-from marcher.properties.solids import BY_ANY_NAME
+from marcher.properties.solids import BY_ANY_NAME, LISTED_AS
 
 _PROPERTY = PropertyTable.quantities
 FRACTIONS = ("mass_fraction", "volume_fraction")
@@ -208,7 +208,7 @@ class Layer(Table):
     """One layer of the wall: of a built-in `material`, of its own keys, or of a built-in with some overridden."""
 
     thickness: Annotated[float, Quantity("m", 0.002)]
-    material: Annotated[str, Choice(BY_ANY_NAME)] | None = None
+    material: Annotated[str, Choice(BY_ANY_NAME, LISTED_AS)] | None = None
     conductivity: Conductivity | None = None
     density: Density | None = None
     specific_heat: SpecificHeat | None = None

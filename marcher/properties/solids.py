@@ -48,4 +48,5 @@ OTHER_NAMES = {
     "xps": ("extruded-polystyrene",),
     "elastomeric-foam": ("foam-rubber",),
 }
-BY_ANY_NAME = SOLIDS | {other: SOLIDS[name] for name, others in OTHER_NAMES.items() for other in others}
+LISTED_AS = {other: name for name, others in OTHER_NAMES.items() for other in others}
+BY_ANY_NAME = SOLIDS | {other: SOLIDS[name] for other, name in LISTED_AS.items()}

@@ -2,7 +2,9 @@
 
 import ht
 import pytest
+from support import plain
 
+from marcher import CaseError
 from marcher.properties.solids import BY_ANY_NAME, SOLIDS
 
 IN_HT = {
@@ -38,3 +40,19 @@ def test_pex_has_the_figures_that_it_cites():
 
 def test_other_names():
     assert [BY_ANY_NAME[name] for name in ("aluminum", "pe")] == [SOLIDS["aluminium"], SOLIDS["hdpe"]]
+
+
+@pytest.mark.parametrize(
+    ("written", "remedy"),
+    [
+        ("foam", "did you mean polyurethane-foam or elastomeric-foam?"),
+        ("Wool", "did you mean mineral-wool or glass-wool?"),
+        ("galvanised", "did you mean steel?"),
+        ("fiberglas", "did you mean glass-wool?"),
+        ("armaflex", f"choose from {', '.join(SOLIDS)}"),
+    ],
+)
+def test_an_unknown_solid_gets_only_the_listed_names(written, remedy):
+    with pytest.raises(CaseError) as refusal:
+        plain(tube__wall=[{"thickness": 0.01, "material": written}])
+    assert str(refusal.value).endswith(remedy)

@@ -2,8 +2,9 @@
 
 import math
 import numbers
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from pydantic_core import core_schema
 
 from marcher.arrays import Floats
 from marcher.case.units.conversion import to_si
-from marcher.formatting import suggest
 
 _TINY, _HUGE = 1e-15, 1e15  # beyond these, products of inputs could leave the range of a float
 
@@ -102,15 +102,23 @@ def plain_name(text: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """One of some names."""
+    """One of some names. Those in `listed_as` are accepted, but a message gives the listed name for each."""
 
     names: Collection[str]
+    listed_as: Mapping[str, str] = field(default_factory=dict)
 
     def parse(self, raw: object) -> str:
         for name in self.names:
             if isinstance(raw, str) and plain_name(raw) == plain_name(name):
                 return name
-        raise ValueError(f"is not known; {suggest(str(raw), self.names)}")
+        raise ValueError(f"is not known; {self._remedy(plain_name(str(raw)))}")
+
+    def _remedy(self, written: str) -> str:
+        """The names that have `written` as a word of theirs, or else the nearest, or else all."""
+        plain = {plain_name(name): self.listed_as.get(name, name) for name in self.names}
+        near = [name for name in plain if f"-{written}-" in f"-{name}-"] or get_close_matches(written, plain, 1)
+        listed = dict.fromkeys(plain[name] for name in near or plain)
+        return f"did you mean {' or '.join(listed)}?" if near else f"choose from {', '.join(listed)}"
 
     def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(self.parse)
