@@ -154,3 +154,10 @@ def test_a_chinese_title_is_never_drawn_as_boxes(monkeypatch, has_fonts):
         figure.draw_without_rendering()
     assert figure.get_suptitle() in ("", "冰蓄冷 tank" * has_fonts)
     lettering._fallbacks.cache_clear()
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"), [("12 l/min", "12 L/min"), ("1.8 m3/h", "30 L/min"), ("0.1 m3/s", "360 m³/h")]
+)
+def test_a_volume_flow_is_listed_in_an_everyday_unit(typed, read):
+    assert f">{read}<" in page_of(marcher.run(water(inlet__volume_flow=typed)))
