@@ -49,12 +49,18 @@ def kind_in(case: Case, name: str) -> str:
     return "absolute_Pa" if is_absolute else unit
 
 
+def figure_label(case: Case, name: str) -> str:
+    """Under a schedule, a store may melt and freeze many times."""
+    label = SUMMARY[name].label
+    return f"First {label.lower()}" if case.inlet.schedule and name in ("melt_time", "freeze_time") else label
+
+
 def label_in(case: Case, name: str) -> str:
     if name == "solved" and case.solve:
         return case.solve.vary
     if name not in SUMMARY:
         return name
-    return SUMMARY[name].label + (
+    return figure_label(case, name) + (
         " at time zero" if derived.is_over_time(case) and name not in (*WHOLE_RUN, "measured_rmse") else ""
     )
 
@@ -149,7 +155,7 @@ def _answer_rows(answer: Answer) -> Iterator[tuple[str, str]]:
 def _figure_rows(answer: Answer, *names: str) -> Iterator[tuple[str, str]]:
     for name in names:
         if (value := getattr(answer.summary, name)) is not None:
-            yield SUMMARY[name].label, shown(answer.case, name, value)
+            yield figure_label(answer.case, name), shown(answer.case, name, value)
 
 
 def _error(kelvin: float) -> str:
@@ -159,6 +165,13 @@ def _error(kelvin: float) -> str:
 
 def _residual(share: float) -> str:
     return f"{share:.0e}".replace("0e+00", "0")
+
+
+def peak_charge(answer: Answer) -> float | None:
+    """The highest state of charge in the history, if the store was fuller on the way than at either end."""
+    if answer.history is None or (charge := answer.history.state_of_charge) is None:
+        return None
+    return float(charge.max()) if charge.max() > charge[[0, -1]].max() + 0.01 else None
 
 
 def _run_rows(answer: Answer, history: History) -> Iterator[tuple[str, str]]:
@@ -178,6 +191,8 @@ def _run_rows(answer: Answer, history: History) -> Iterator[tuple[str, str]]:
     if summary.lowest_delivered_temperature is not None:
         ends = summary.lowest_delivered_temperature, required(summary.highest_delivered_temperature)
         yield "Delivered temperature", " to ".join(dict.fromkeys(show(end, "K", scale) for end in ends))
+    if (peak := peak_charge(answer)) is not None:
+        yield "Highest state of charge", f"{peak:.1%}"
     if case.store and summary.usable_energy:
         yield from _figure_rows(answer, "usable_energy")
     yield from _figure_rows(answer, "highest_pressure_drop", "pumping_energy")

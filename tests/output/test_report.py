@@ -11,7 +11,7 @@ import pytest
 from matplotlib import dates, font_manager
 from matplotlib.figure import Figure
 from pytest import approx
-from support import example, plain, shell, water
+from support import example, plain, schedule, shell, water
 
 import marcher
 from marcher.output.figures import lettering
@@ -161,3 +161,20 @@ def test_a_chinese_title_is_never_drawn_as_boxes(monkeypatch, has_fonts):
 )
 def test_a_volume_flow_is_listed_in_an_everyday_unit(typed, read):
     assert f">{read}<" in page_of(marcher.run(water(inlet__volume_flow=typed)))
+
+
+def test_a_store_that_cycles_says_which_melt_it_means_and_how_full_it_was():
+    """With h and cp constant, 0.1 kg/s at 10 K from the melting point carry 4 kW times 1 - exp(-NTU)."""
+    inlet = schedule(np.arange(5) * 1000.0, [310, 290, 310, 290, 290], [0.1] * 5)
+    store = {"material": {"melting_temperature": 300, "latent_heat": 1e5, "specific_heat": 1}, "mass": 80}
+    case = plain(inlet=inlet, outside=None, store=store, inside__h=1e7, time__output_interval=500)
+    assert "The store reaches 50% of its charge, and ends 0% charged." in verdict(marcher.run(case))
+    small = marcher.run(case.replace({"store.mass": 20}))
+    assert re.search(r"First melt time +8.33 min", repr(small))
+    assert "Melt time" not in page_of(small) + repr(marcher.sweep(case, {"store.mass": [10, 20]}))
+
+
+def test_the_answer_of_a_double_pipe_has_both_streams():
+    result = marcher.run(example("gas-cooler", temperature_scale="K"))
+    ends = result.case.jacket.temperature, result.summary.jacket_outlet_temperature
+    assert verdict(result).endswith("The jacket's stream goes from {:.2f} K to {:.2f} K.".format(*ends))

@@ -7,9 +7,9 @@ import numpy as np
 from marcher.case.keys import value_at
 from marcher.case.sources import calendar_of
 from marcher.formatting import digits, multiple_for, show
-from marcher.glossary import SUMMARY, WHOLE_RUN, Cycles, terms
+from marcher.glossary import WHOLE_RUN, Cycles, terms
 from marcher.models.studies.single import Answer
-from marcher.output.listing import Listing, difference_in, has_bypass, shown
+from marcher.output.listing import Listing, difference_in, figure_label, has_bypass, peak_charge, shown
 
 _MOST_ROWS, _MOST_MONTHS = 14, 25
 
@@ -24,7 +24,7 @@ def verdict(answer: Answer, fitted: Sequence[Sequence[str]] = ()) -> str:
     if values := [f"{key} = {value}" for key, value in fitted if "." in key]:
         sentences.insert(0, f"The fit gives {' and '.join(values)}.")
     if solve := case.solve:
-        label = SUMMARY[solve.target].label
+        label = figure_label(case, solve.target)
         label = label if label.isupper() else label[0].lower() + label[1:]
         when = " at time zero" * bool(answer.history and solve.target not in WHOLE_RUN)
         found, goal = shown(case, "solved", summary.solved, 4), shown(case, solve.target, solve.value)
@@ -41,6 +41,9 @@ def _steady(answer: Answer) -> Iterator[str]:
     leaves = "is delivered" if has_bypass(case) else "leaves"
     pressure = f" and {shown(case, 'outlet_pressure', summary.outlet_pressure)}" if summary.outlet_pressure else ""
     yield f"The fluid enters at {inlet}, {heat}, and {leaves} at {outlet}{pressure}."
+    if case.jacket:
+        first, last = (shown(case, name, end) for end in (case.jacket.temperature, summary.jacket_outlet_temperature))
+        yield f"The jacket's stream goes from {first} to {last}."
 
 
 def _over_time(answer: Answer) -> Iterator[str]:
@@ -57,7 +60,8 @@ def _over_time(answer: Answer) -> Iterator[str]:
     if parts:
         yield f"Over {shown(case, 'duration', summary.duration)} the fluid {' and '.join(parts)}."
     if summary.state_of_charge is not None:
-        yield f"The store ends {summary.state_of_charge + 1e-12:.0%} charged."
+        peak = "" if (most := peak_charge(answer)) is None else f" reaches {most:.0%} of its charge, and"
+        yield f"The store{peak} ends {summary.state_of_charge + 1e-12:.0%} charged."
     elif answer.history:
         yield f"The outlet ends at {shown(case, 'outlet_temperature', answer.history.outlet_temperature[-1])}."
 

@@ -8,7 +8,7 @@ from html import escape
 from marcher.formatting import in_case_units, printable, show
 from marcher.glossary import SUMMARY, WHOLE_RUN
 from marcher.models.studies.single import Answer
-from marcher.output.listing import TIME_ZERO, Listing, answer_listing, misfit_rows, shown
+from marcher.output.listing import TIME_ZERO, Listing, answer_listing, figure_label, misfit_rows, shown
 from marcher.output.report.findings import cycles_listing, verdict
 from marcher.output.report.markup import listing_html, notes_html, warnings_html
 from marcher.output.report.sketch import sketch_html
@@ -102,7 +102,9 @@ def _all_figures(answer: Answer) -> list[Rows]:
     def rows(names: Iterable[str]) -> Rows:
         values = ((name, getattr(answer.summary, name)) for name in names)
         return [
-            (SUMMARY[name].label, shown(answer.case, name, value, 5)) for name, value in values if value is not None
+            (figure_label(answer.case, name), shown(answer.case, name, value, 5))
+            for name, value in values
+            if value is not None
         ]
 
     if not answer.history:
