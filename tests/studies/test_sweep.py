@@ -143,6 +143,24 @@ def test_an_interrupted_sweep_resumes(tmp_path, monkeypatch):
     assert (other["stored_energy"] > whole["stored_energy"]).all()
 
 
+@pytest.mark.parametrize(
+    ("shown", "boils"),
+    [({"units": "US"}, "211.9"), ({"temperature_scale": "K"}, "373.1"), ({"title": "Renamed"}, None)],
+)
+def test_a_sweep_resumes_however_it_is_shown(tmp_path, monkeypatch, caplog, shown, boils):
+    """Only one row is run again, to word the reason why two have failed in the new units."""
+    vary = {"inlet.temperature": [300, 310, 500, 510]}
+    first, ran, run_chunk = marcher.sweep(water(), vary, out=tmp_path), [], sweeping.run_chunk
+    monkeypatch.setattr(
+        sweeping, "run_chunk", lambda *given: ran.extend(given[-1]["inlet.temperature"]) or run_chunk(*given)
+    )
+    again = marcher.sweep(water().replace(shown), vary, out=tmp_path)
+    assert ran == [500] * bool(boils)
+    assert "anew" not in caplog.text
+    assert np.array_equal(again["heat_rate"], first["heat_rate"], equal_nan=True)
+    assert all((boils or "99.97 °C") in reason for reason in again["reason"][2:])
+
+
 def test_the_command_runs_a_grid(command, tmp_path):
     grid = [
         "sweep",

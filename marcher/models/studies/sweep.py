@@ -66,7 +66,7 @@ def sweep(
         if progress:
             progress(done / size)
 
-    for rows, batch in stored.read() if stored else ():
+    for rows, batch in stored.read(partial(run_chunk, variation.case, names, None)) if stored else ():
         take(rows, batch)
         finished.append(rows)
     chunks = _chunks(finished, size, _chunk_rows(variation))
