@@ -157,5 +157,5 @@ def _read_axis(text: str, quantity: Quantity) -> Floats:
 def _read_typed(texts: list[str], quantity: Quantity) -> Floats:
     # In "10,20,30 mm" the bare numbers would be metres, which is hardly what was meant.
     if len({bool(unit_of(text)) for text in texts}) > 1:
-        raise ValueError("only some of the values have a unit; give each its own")
+        raise ValueError("only some of the values have a unit; give each its own, as in 10mm:30mm:5 or 10mm,20mm")
     return np.array([quantity.read(text) for text in texts])

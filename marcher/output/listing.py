@@ -21,7 +21,7 @@ from marcher.models.transient.store.charge import is_for_cooling
 from marcher.models.tube.packing import regime_limits
 from marcher.verification.ladder import Check
 
-_SHOWN_ROWS = 20
+_SHOWN_ROWS, _MOST_WHOLE_ROWS = 20, 30
 TIME_ZERO = "At time zero"
 
 
@@ -271,7 +271,7 @@ def sweep_listing(case: Case, keys: Sequence[str], table: Mapping[str, Any], typ
         status = "warning" if table["warnings"][index] else table["status"][index]
         return [*(cell(name, table[name][index]) for name in names), status]
 
-    if size <= _SHOWN_ROWS:
+    if size <= _MOST_WHOLE_ROWS:
         rows = list(map(row, range(size)))
     else:
         rows = [*map(row, range(half)), ["…"] * (len(names) + 1), *map(row, range(size - half, size))]
@@ -280,6 +280,7 @@ def sweep_listing(case: Case, keys: Sequence[str], table: Mapping[str, Any], typ
         warned.update(dict.fromkeys(codes.split(), count))
     notes = [f"{size - failed.sum():,} of {size:,} rows have an answer."]
     notes += [f"{count:,} with the warning {code}" for code, count in warned.most_common()]
+    notes += ["Run a row by itself to read its warnings in full."] * bool(warned)
     notes += [f"{count:,} failed: {reason}" for reason, count in Counter(table["reason"][failed]).most_common(5)]
     return Listing(
         case.title,

@@ -146,3 +146,9 @@ def test_a_comparison_keeps_a_variant_without_an_answer():
     assert "would boil" in repr(table)
     assert len(table.plot().axes[0].lines) == 2
     assert len(marcher.compare(example("paraffin")).plot().axes[0].lines) == 4
+
+
+def test_a_small_sweep_shows_all_its_rows_and_marks_only_values_that_were_run():
+    table = marcher.sweep(water(), {"inlet.mass_flow": np.linspace(0.1, 0.7, 7)[:, None], "tube.length": [6, 8, 10]})
+    assert [label.get_text() for label in table.plot().axes[0].get_yticklabels()] == ["6", "8", "10"]
+    assert repr(table).count(" kg/s") == 21

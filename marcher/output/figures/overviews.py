@@ -90,11 +90,11 @@ def _draw_ragone(figure: Figure, case: Case, table: Mapping[str, Any], typed: Ty
 
 
 def _places(axis: Axis, values: Floats) -> Floats:
-    """Where a map's cells go. Uneven values get even cells, with the values as ticks."""
-    if np.allclose(np.diff(values), np.ptp(values) / (len(values) - 1), rtol=0.5, atol=0):
+    """Where a map's cells go. Few or uneven values get even cells, with the values as ticks."""
+    if len(values) > _MOST_TICKS and np.allclose(np.diff(values), np.ptp(values) / (len(values) - 1), rtol=0.5, atol=0):
         return values
     ticks = thinned(len(values), _MOST_TICKS)
-    axis.set_ticks(ticks, [f"{value:.3g}" for value in values[ticks]])
+    axis.set_ticks(ticks, [f"{value:.4g}" for value in values[ticks]])
     return np.arange(len(values), dtype=float)
 
 
