@@ -1,9 +1,11 @@
 """What all plots share: the page, axes in everyday units, and lines thinned to what can be seen."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -13,6 +15,10 @@ from marcher.output.figures.lettering import set_title
 
 _MOST_POINTS = 4000
 _PANEL_INCHES = (4.4, 3.1)
+_LEGEND_LETTERS, _HANDLE_LETTERS = 48, 6  # across a panel; and for the sample of each line, with its gaps
+_ABOVE: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "alignment": "left", "frameon": False}
+_ABOVE |= {"fontsize": "small", "title_fontsize": "small", "borderaxespad": 0, "labelspacing": 0.2}
+_ABOVE |= {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.2}
 
 
 class Measure:
@@ -48,6 +54,31 @@ def panels(figure: Figure, title: str, count: int, columns: int, *, wide_first: 
         each.ticklabel_format(useOffset=False)
         each.spines[["top", "right"]].set_visible(False)
     return axes
+
+
+def legend_above(axes: Axes, handles: Sequence[Artist] | None = None, title: str | None = None) -> None:
+    """Within the panel, it would often cover a curve."""
+    handles = axes.get_legend_handles_labels()[0] if handles is None else handles
+    fits = sum(len(str(each.get_label())) + _HANDLE_LETTERS for each in handles) <= _LEGEND_LETTERS
+    axes.legend(
+        handles=handles,
+        title=title,
+        ncols=len(handles) if fits else math.ceil(len(handles) / 2),
+        **_ABOVE,
+    )
+
+
+def stack(figure: Figure, *, by_columns: bool = False) -> Figure:
+    """Lay the panels of a drawn figure one below the other, without its title, for a narrow screen."""
+    places = {axes: (spec.rowspan[0], spec.colspan[0]) for axes in figure.axes if (spec := axes.get_subplotspec())}
+    order = sorted(set(places.values()), key=lambda place: place[::-1] if by_columns else place)
+    grid = figure.add_gridspec(len(order), 1)
+    for axes, place in places.items():  # twin axes share a place, and a colour bar follows its panel
+        axes.set_subplotspec(grid[order.index(place)])
+    for title in figure.texts:
+        title.set(visible=False, in_layout=False)
+    figure.set_size_inches(_PANEL_INCHES[0], _PANEL_INCHES[1] * len(order))
+    return figure
 
 
 def line(axes: Axes, x: Floats, y: Floats, *style: str, **options: Any) -> None:

@@ -18,7 +18,7 @@ from marcher.case.sources import calendar_of
 from marcher.formatting import in_case_units
 from marcher.glossary import Front, History, terms
 from marcher.models.studies.single import Answer
-from marcher.output.figures.drawing import Measure, line, panels, thinned
+from marcher.output.figures.drawing import Measure, legend_above, line, panels, thinned
 from marcher.output.listing import has_bypass
 
 _DATES: Any = dates  # which has no types
@@ -63,8 +63,8 @@ def draw_history(figure: Figure, answer: Answer, history: History) -> Figure:
     clock, starts = _Clock(case, history), _band_starts(history.time)
     for axes, names in zip(every, groups, strict=False):
         unit, label = terms(History)[names[0]]
-        measure = Measure(getattr(history, names[0]), unit, case.temperature_scale)
-        series = {name: measure(getattr(history, name)) for name in names}
+        measure = Measure(_column(history, names[0]), unit, case.temperature_scale)
+        series = {name: measure(_column(history, name)) for name in names}
         is_banded = starts is not None and any(map(_is_blot, series.values()))
         for name, values in series.items():
             own = terms(History)[name].label
@@ -72,15 +72,16 @@ def draw_history(figure: Figure, answer: Answer, history: History) -> Figure:
                 _draw_band(axes, history.time, clock.places, values, required(starts), own)
             else:
                 line(axes, clock.places, values, label=own, drawstyle=_drawstyle(case, name))
-        if is_banded:
-            period = "day" if history.time[-1] <= _MOST_BANDS * _DAY else "week"
-            axes.set_title(f"mean and range of each {period}", loc="right", fontsize="small", color="0.35")
+        period = "day" if history.time[-1] <= _MOST_BANDS * _DAY else "week"
+        caption = f"mean and range of each {period}" if is_banded else None
+        if len(names) > 1:
+            legend_above(axes, title=caption)
+        elif caption:
+            axes.set_title(caption, loc="left", fontsize="small")
         axes.set_ylabel(measure.label("Temperature" if unit == "K" else "Share" if len(names) > 1 else label))
         if names[0] in ("liquid_fraction", "state_of_charge"):
             low, high = axes.get_ylim()
             axes.set_ylim(min(low, -0.02), max(high, 1.02))
-        if len(names) > 1:
-            axes.legend(fontsize="small")
     every[1].axhline(0, color="black", linewidth=0.5)
     if answer.front:
         _draw_maps(every[-2:], answer, answer.front, clock.places)
@@ -104,6 +105,12 @@ def _groups(case: Case, history: History) -> list[list[str]]:
     groups += [["mass_flow"]] * bool(np.ptp(history.mass_flow))
     groups += [["bypass"]] * bool(case.control and case.control.vary == "inlet.bypass")
     return [known for names in groups if (known := [name for name in names if getattr(history, name) is not None])]
+
+
+def _column(history: History, name: str) -> Floats:
+    """The first row of a mean has no interval to be drawn over, and would only stretch the axis."""
+    values: Floats = getattr(history, name)
+    return np.append(values[1], values[1:]) if name.startswith("mean_") and len(values) > 1 else values
 
 
 def _drawstyle(case: Case, name: str) -> str:

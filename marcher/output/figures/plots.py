@@ -13,7 +13,7 @@ from marcher.models.studies.measured import compared_columns
 from marcher.models.studies.single import Answer
 from marcher.models.tube.packing import regime_limits
 from marcher.output.closed_form import closed_form_bulk
-from marcher.output.figures.drawing import Measure, line, panels, spare_the_inlet, thinned
+from marcher.output.figures.drawing import Measure, legend_above, line, panels, spare_the_inlet, thinned
 from marcher.properties.phase import PROPERTIES
 
 _REGIMES = {"laminar": "#4c78a8", "transitional": "#f2b134", "turbulent": "#59a14f"}
@@ -45,7 +45,7 @@ def draw_profile(figure: Figure, answer: Answer) -> Figure:
         if (second := getattr(profile, f"jacket_{name}", None)) is not None:
             line(axes, x, measure(second), "C3--", label="Jacket")
             axes.lines[0].set_label("Tube")
-            axes.legend()
+            legend_above(axes)
             values[name] = np.append(values[name], second)
         if name == "h":
             _add_nusselt(axes, x, profile, measure)
@@ -59,7 +59,7 @@ def draw_profile(figure: Figure, answer: Answer) -> Figure:
         line(every[-1], x, getattr(profile, name) / getattr(profile, name)[0], label=terms(Profile)[name].label)
     if varying:
         every[-1].set_ylabel("Property over its inlet value")
-        every[-1].legend()
+        legend_above(every[-1])
     for axes in every:
         axes.set(xlabel=along.label("Distance from the inlet"), xlim=(0, x[-1]))
         axes.locator_params(axis="x", nbins=5)  # more would run into each other where they have three decimals
@@ -84,12 +84,13 @@ def _draw_temperatures(axes: Axes, answer: Answer, along: Measure) -> None:
             profile.jacket_temperature
         )
     for label, values in series.items():
-        line(axes, along(profile.x), degrees(values), label=label)
+        style = "--" if label == "Outer wall" else "-"  # or it would hide the inner one of a metal tube
+        line(axes, along(profile.x), degrees(values), style, label=label)
     x = np.linspace(0, profile.x[-1], 13)[1:]
     if (exact := closed_form_bulk(answer, x)) is not None:
         axes.plot(along(x), degrees(exact), "ko", fillstyle="none", markersize=5, label="Closed form", clip_on=False)
     axes.set_ylabel(degrees.label("Temperature"))
-    axes.legend()
+    legend_above(axes)
 
 
 def _add_nusselt(axes: Axes, x: Any, profile: Any, measure: Measure) -> None:
@@ -100,7 +101,7 @@ def _add_nusselt(axes: Axes, x: Any, profile: Any, measure: Measure) -> None:
         spare_the_inlet(twin, x, profile.nusselt)
         twin.set_ylabel("Nusselt number")
         twin.spines["top"].set_visible(False)
-        twin.legend(handles=[*axes.lines, *twin.lines])
+        legend_above(twin, [*axes.lines, *twin.lines])
 
 
 def _shade_regimes(axes: Axes, reynolds: Any, limits: tuple[float, float]) -> None:
@@ -111,7 +112,7 @@ def _shade_regimes(axes: Axes, reynolds: Any, limits: tuple[float, float]) -> No
         if low < top
     ]
     axes.set_ylim(0, top)
-    axes.legend(handles=[*(axes.lines if len(axes.lines) > 1 else ()), *bands[::-1]])
+    legend_above(axes, [*(axes.lines if len(axes.lines) > 1 else ()), *bands[::-1]])
 
 
 @in_case_units
@@ -135,5 +136,5 @@ def draw_measured(figure: Figure, answer: Answer) -> Figure:
         lower.axhline(0, color="C1", linewidth=1)
         lower.set(xlabel=across.label(labels[axis].label), ylabel=misses.label("Computed less measured"))
         lower.sharex(upper)
-    every[0].legend()
+    legend_above(every[0])
     return figure
