@@ -5,18 +5,23 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from marcher.disk import make_folder, whole_file
 from marcher.glossary import terms
 from marcher.models.studies.single import Answer
 from marcher.output.document import ARRAY_SECTIONS, document_of, section_of
+from marcher.output.figures.drawing import stack
 from marcher.output.figures.histories import draw_history
 from marcher.output.figures.plots import draw_measured, draw_profile
 from marcher.output.listing import Listing
 from marcher.output.report.page import report_html
 from marcher.output.tables import csv_parts, headed, json_parts
 from marcher.tabular.frames import flat_columns
+
+_DPI = 110
 
 
 def write_text(path: Path, parts: Iterable[str]) -> None:
@@ -27,9 +32,18 @@ def write_text(path: Path, parts: Iterable[str]) -> None:
 
 def write_picture(path: Path, figure: Figure) -> bytes:
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=110)
+    figure.savefig(picture, format="png", dpi=_DPI)
     with whole_file(path) as draft:
         draft.write_bytes(picture.getvalue())
+    return picture.getvalue()
+
+
+def _narrow_picture(name: str, figure: Figure) -> bytes:
+    """The panels in one column, with few enough colours to add little to the report."""
+    canvas, picture = FigureCanvasAgg(stack(figure, by_columns=name == "measured")), io.BytesIO()
+    figure.set_dpi(_DPI)
+    pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
+    Image.frombytes("RGBA", size, pixels).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(picture, "png")
     return picture.getvalue()
 
 
@@ -50,4 +64,5 @@ def write_answer(answer: Answer, folder: Path, fit: Listing | None = None) -> No
     if answer.measured:
         figures["measured"] = draw_measured(Figure(), answer)
     pictures = {name: write_picture(folder / f"{name}.png", figure) for name, figure in figures.items()}
-    write_text(folder / "report.html", [report_html(answer, pictures, fit)])
+    narrow = {name: _narrow_picture(name, figure) for name, figure in figures.items()}
+    write_text(folder / "report.html", [report_html(answer, pictures, fit, narrow)])

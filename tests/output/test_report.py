@@ -1,8 +1,10 @@
 """The report, its sketch, and the plots of a long run."""
 
 import dataclasses
+import io
 import re
 import warnings
+from base64 import b64decode
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,11 +12,13 @@ import pandas as pd
 import pytest
 from matplotlib import dates, font_manager
 from matplotlib.figure import Figure
+from PIL import Image
 from pytest import approx
 from support import example, plain, schedule, shell, water
 
 import marcher
 from marcher.output.figures import lettering
+from marcher.output.figures.drawing import stack
 from marcher.output.figures.histories import draw_history
 from marcher.output.figures.plots import draw_profile
 from marcher.output.report.findings import cycles_listing, verdict
@@ -178,3 +182,26 @@ def test_the_answer_of_a_double_pipe_has_both_streams():
     result = marcher.run(example("gas-cooler", temperature_scale="K"))
     ends = result.case.jacket.temperature, result.summary.jacket_outlet_temperature
     assert verdict(result).endswith("The jacket's stream goes from {:.2f} K to {:.2f} K.".format(*ends))
+
+
+@pytest.mark.parametrize("name", ["gas-cooler", "water-heated"])
+def test_a_legend_covers_no_panel(name):
+    figure = draw_profile(Figure(), marcher.run(example(name)))
+    for _ in ("as drawn", "as stacked"):
+        figure.draw_without_rendering()
+        for legend in filter(None, (axes.get_legend() for axes in figure.axes)):
+            box = legend.get_window_extent().padded(-1)
+            assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
+            assert box.x1 < figure.bbox.x1
+        stack(figure)
+
+
+def test_a_phone_gets_the_panels_in_one_column(tmp_path):
+    marcher.run(shell(time__duration=600)).save(tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    pairs = re.findall(r'max-width: 44rem\)" srcset="[^,]*,([^"]*)"><img[^>]*base64,([^"]*)', page)
+    assert len(pairs) == 2
+    for pair in pairs:
+        narrow, wide = (Image.open(io.BytesIO(b64decode(picture))) for picture in pair)
+        assert narrow.width < 500 < wide.width
+        assert narrow.height > 1.5 * wide.height

@@ -16,6 +16,7 @@ from marcher.tabular.markup import table_html
 from marcher.version import __version__
 
 Rows = Sequence[Sequence[str]]
+_PHONE = "screen and (max-width: 44rem)"
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: #fff; overflow-wrap: anywhere }
 body { max-width: 62rem; margin: 2rem auto; padding: 0 1rem; print-color-adjust: exact }
@@ -23,6 +24,7 @@ h1 { font-size: 1.6rem; line-height: 1.25 }
 h2 { font-size: 1.15rem; margin: 2rem 0 .6rem; border-bottom: 1px solid #ccc; break-after: avoid }
 table { border-collapse: collapse; width: 100% }
 td, th { padding: .2rem .7rem .2rem 0; vertical-align: top; border-bottom: 1px solid #eee }
+th { overflow-wrap: normal }
 tr, li, img, figure { break-inside: avoid }
 img { display: block; max-width: 100%; margin: 1rem auto }
 .verdict { font-size: 1.2rem; margin: 0 0 1rem; padding: .7rem 1rem; background: #eef4fa }
@@ -52,13 +54,16 @@ footer { margin-top: 2rem }
 
 
 @in_case_units
-def report_html(answer: Answer, pictures: Mapping[str, bytes], fit: Listing | None = None) -> str:
+def report_html(
+    answer: Answer, pictures: Mapping[str, bytes], fit: Listing | None = None, narrow: Mapping[str, bytes] | None = None
+) -> str:
     """`pictures` are PNG images: the `profile`, and the `history` and the `measured` of a run that has them.
 
     The listing of a `fit` goes first, since the fitted values are then what was asked for.
+    On a phone, a picture gives way to that of the same name in `narrow`.
     """
     title = escape(printable(answer.case.title) or "marcher report")
-    sections = (f"<h2>{heading}</h2>{body}" for heading, body in _sections(answer, pictures, fit))
+    sections = (f"<h2>{heading}</h2>{body}" for heading, body in _sections(answer, pictures, fit, narrow or {}))
     return "\n".join(
         [
             '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
@@ -70,9 +75,12 @@ def report_html(answer: Answer, pictures: Mapping[str, bytes], fit: Listing | No
     )
 
 
-def _sections(answer: Answer, pictures: Mapping[str, bytes], fit: Listing | None) -> Iterator[tuple[str, str]]:
+def _sections(
+    answer: Answer, pictures: Mapping[str, bytes], fit: Listing | None, narrow: Mapping[str, bytes]
+) -> Iterator[tuple[str, str]]:
     def image(name: str, shows: str) -> str:
-        return f'<img alt="{shows}" src="data:image/png;base64,{b64encode(pictures[name]).decode()}">'
+        other = f'<source media="{_PHONE}" srcset="{_address(narrow[name])}">' if name in narrow else ""
+        return f'<picture>{other}<img alt="{shows}" src="{_address(pictures[name])}"></picture>'
 
     case, listing, misfits = answer.case, answer_listing(answer), list(misfit_rows(answer))
     groups = _groups(listing.rows[: len(listing.rows) - len(misfits)])
@@ -94,8 +102,14 @@ def _sections(answer: Answer, pictures: Mapping[str, bytes], fit: Listing | None
     profile = image("profile", "Temperatures and heat transfer against the distance from the inlet")
     moment = answer.history and min(case.time.profile_at or 0.0, answer.history.time[-1])
     when = f", after {show(moment, 's')}" if moment else ", at time zero" * bool(answer.history)
+    if answer.history and case.time.profile_at is None:
+        profile += notes_html(["This is the first instant of the run. The key time.profile_at chooses another."])
     yield f"Along the flow{when}", profile + "".join(table_html((), group) for group in at_zero)
     yield "All figures", _columns(_all_figures(answer))
+
+
+def _address(picture: bytes) -> str:
+    return f"data:image/png;base64,{b64encode(picture).decode()}"
 
 
 def _all_figures(answer: Answer) -> list[Rows]:
