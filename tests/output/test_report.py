@@ -184,7 +184,7 @@ def test_the_answer_of_a_double_pipe_has_both_streams():
     assert verdict(result).endswith("The jacket's stream goes from {:.2f} K to {:.2f} K.".format(*ends))
 
 
-@pytest.mark.parametrize("name", ["gas-cooler", "water-heated"])
+@pytest.mark.parametrize("name", ["gas-cooler", "gas-pipeline", "water-heated"])
 def test_a_legend_covers_no_panel(name):
     figure = draw_profile(Figure(), marcher.run(example(name)))
     for _ in ("as drawn", "as stacked"):
@@ -192,6 +192,7 @@ def test_a_legend_covers_no_panel(name):
         for legend in filter(None, (axes.get_legend() for axes in figure.axes)):
             box = legend.get_window_extent().padded(-1)
             assert not any(box.overlaps(axes.bbox) for axes in figure.axes)
+            assert not legend.axes.yaxis.get_offset_text().get_text()
             assert box.x1 < figure.bbox.x1
         stack(figure)
 

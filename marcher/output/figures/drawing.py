@@ -59,6 +59,8 @@ def panels(figure: Figure, title: str, count: int, columns: int, *, wide_first: 
 def legend_above(axes: Axes, handles: Sequence[Artist] | None = None, title: str | None = None) -> None:
     """Within the panel, it would often cover a curve."""
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
+    for each in axes.get_shared_x_axes().get_siblings(axes):  # a power of ten would stand where the legend does
+        each.ticklabel_format(axis="y", style="plain")
     fits = sum(len(str(each.get_label())) + _HANDLE_LETTERS for each in handles) <= _LEGEND_LETTERS
     axes.legend(
         handles=handles,

@@ -33,7 +33,7 @@ def draw_profile(figure: Figure, answer: Answer) -> Figure:
         moment = min(answer.case.time.profile_at or 0.0, answer.history.time[-1])
         title += f"{': at' if title else 'At'} {f't = {show(moment, _TIME)}' if moment else 'time zero'}"
     count = 1 + len(names) + bool(varying)
-    every = panels(figure, title, count, count // 2 if count in (4, 8) else 3)
+    every = panels(figure, title, count, 2 if count == 4 else 3)
     along = Measure(profile.x, "m", scale)
     x = along(profile.x)
     _draw_temperatures(every[0], answer, along)
