@@ -17,10 +17,7 @@ KERNELS = [
     if module.startswith("marcher.kernels")
     for node in ast.walk(tree)
     if isinstance(node, ast.FunctionDef)
-    and (
-        module.endswith("law_loops")
-        or {"formula", "kernel", "outline", "entry"} & set(map(ast.unparse, node.decorator_list))
-    )
+    and (module.endswith("law_loops") or {"formula", "kernel", "entry"} & set(map(ast.unparse, node.decorator_list)))
 ]
 
 

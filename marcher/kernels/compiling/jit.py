@@ -27,22 +27,9 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {
-    "error_model": "numpy",  # a test for division by zero would keep every loop from vectorising
-    "fastmath": {"contract"},  # no more: NaN marks what is unknown, and `exp` relies on the order of sums
-    "no_cfunc_wrapper": True,
-    "_nrt": False,  # kernels allocate nothing, so they need no reference counts
-}
+abreast = range  # for a loop none of whose turns reads or writes what another writes, which lets it vectorise
 _lock = threading.Lock()
 _log = logging.getLogger("marcher")
-
-
-def _compiler(function: Callable[..., Any], *, unaliased: bool, **options: Any) -> Any:
-    import numba
-
-    from marcher.kernels.compiling.pointers import Unaliased
-
-    return numba.njit(**_OPTIONS, **options, **({"pipeline_class": Unaliased} if unaliased else {}))(function)
 
 
 def _interpreted() -> bool:
@@ -52,11 +39,11 @@ def _interpreted() -> bool:
 
 
 class _Deferred:
-    """A function that Python calls as it is, and that Numba takes for its dispatcher, made on first sight."""
+    """A function that Python calls as it is, and that Numba translates on first sight."""
 
-    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+    def __init__(self, function: Callable[..., Any], *, inlined: bool) -> None:
         functools.update_wrapper(self, function)
-        self.py_func, self.targetoptions = function, options
+        self.py_func, self._inlined = function, inlined
 
     def __call__(self, *arguments: Any) -> Any:
         return self.py_func(*arguments)
@@ -66,30 +53,20 @@ class _Deferred:
         return self.py_func.__qualname__
 
     @functools.cached_property
-    def _dispatcher(self) -> Any:
-        return _compiler(self.py_func, no_cpython_wrapper=True, **self.targetoptions)
-
-    @property
     def _numba_type_(self) -> Any:
-        return self._dispatcher._numba_type_
+        from marcher.kernels.compiling.lowering import KernelType
+
+        return KernelType(self.py_func, inlined=self._inlined)
 
 
 def formula(function: Function) -> Function:
-    """Mark a function of one lane. It is inlined, so that a loop which calls it can vectorise."""
-    return cast(Function, _Deferred(function, forceinline=True, unaliased=False))
+    """Mark a function that is inlined: one of a lane, so that its loop can vectorise, or one that only calls others."""
+    return cast(Function, _Deferred(function, inlined=True))
 
 
 def kernel(function: Function) -> Function:
     """Mark a function that other kernels call. It must not reach what it writes by two of its arguments."""
-    return cast(Function, _Deferred(function, forceinline=False, unaliased=True))
-
-
-def outline(function: Function) -> Function:
-    """Mark a kernel that does little but call others. It is pasted into its caller.
-
-    Numba optimises all the code below a function anew, so each level of calls costs compile time.
-    """
-    return cast(Function, _Deferred(function, inline="always", unaliased=False))
+    return cast(Function, _Deferred(function, inlined=False))
 
 
 class Entry(Generic[Parameters, Returned]):
@@ -115,9 +92,10 @@ class Entry(Generic[Parameters, Returned]):
         """Numba's dispatcher with this one function in it, cached in `folder` if there is one."""
         import numba
 
+        from marcher.kernels.compiling.lowering import OPTIONS, Pipeline
         from marcher.kernels.compiling.pointers import numba_type
 
-        compiled = _compiler(self.function, unaliased=True, nogil=True)
+        compiled = numba.njit(**OPTIONS, pipeline_class=Pipeline, nogil=True)(self.function)
         if folder is not None:
             # The setting is read only here, so the user's own Numba code keeps its own folder.
             setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

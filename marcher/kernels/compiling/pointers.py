@@ -9,7 +9,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba import extending, types
-from numba.core import cgutils, compiler, imputils
+from numba.core import cgutils, imputils
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate, signature
 from numba.np.arrayobj import populate_array
@@ -52,14 +52,6 @@ class RoutineType(types.Callable):  # type: ignore[misc]
 
     def get_impl_key(self, _: Any) -> Any:
         return type(self)
-
-
-class Unaliased(compiler.Compiler):  # type: ignore[misc]
-    """Promise LLVM that a kernel reaches no memory by two of its arguments. It vectorises on that."""
-
-    def define_pipelines(self) -> Any:
-        self.state.flags.noalias = True
-        return super().define_pipelines()
 
 
 def numba_type(kind: Any) -> Any:

@@ -10,15 +10,13 @@ import math
 from enum import IntEnum
 from typing import Any
 
-import numpy as np
-
 from marcher.kernels.compiling.elementary import blend, clip, exp, smooth_step
 from marcher.kernels.compiling.jit import formula, kernel
 from marcher.kernels.compiling.records import LANES, Matrix, Out
 from marcher.kernels.jacket.streams import Pair, couple
 from marcher.kernels.point.bulk import take_state
 
-FACES, MIDDLES = np.int64(0), np.int64(1)  # not literals, for each of which Numba would compile `load`
+FACES, MIDDLES = 0, 1
 _ITERATIONS, _STAGES = 60, 60
 _SETTLED, _ROUGHLY = 1e-7, 1e-3  # K
 _EVEN_SHARE = 1e-6  # of a mesh, which keeps its last cells longer than the rounding of x

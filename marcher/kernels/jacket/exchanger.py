@@ -2,9 +2,6 @@
 
 import math
 from enum import IntEnum
-from typing import Any
-
-import numpy as np
 
 from marcher.kernels.codes import Failure, Flag
 from marcher.kernels.compiling.elementary import blend, clip
@@ -24,8 +21,6 @@ from marcher.kernels.tube.summary import describe_inlet, describe_outlet
 FIRST_CELLS, MOST_CELLS = 24, 6144  # of the default mesh
 _TOLERANCE = 1e-3  # to which that is refined: of the temperatures in K, and relative, of the means
 _PINCH_WEIGHT = 0.25
-_NONE: Any = np.int64(0)  # not literals, for which Numba would compile each kernel once more
-_ALL: Any = np.int64(LANES)
 
 
 class Both(IntEnum):
@@ -44,7 +39,7 @@ def _enter(column: int, inputs: Matrix, stream: Out[Stream]) -> None:
     for field in range(len(inputs)):
         field_at(given, field)[0] = inputs[field, column]
     spread_case(given)
-    count = _ALL
+    count = LANES
     take_properties(count, setup, given, given.inlet_temperature, bulk)
     describe_inlet(count, given, bulk, lanes.figures)
     inlet.enthalpy[0] = enthalpy_of(0, setup, given, bulk, given.inlet_temperature[0])
@@ -70,7 +65,7 @@ def _size_up(cells: int, pair: Out[Pair], work: Out[Matrix]) -> float:
     taken = _heat_up_to(pair.tube, pair.jacket.lanes.given.inlet_temperature[0])
     given = -_heat_up_to(pair.jacket, pair.tube.lanes.given.inlet_temperature[0])
     pair.most_heat, pair.grading, pair.film_share.slack = taken if abs(taken) < abs(given) else given, 0.1, 1e-9
-    lay_faces(cells, _NONE, pair, work)
+    lay_faces(cells, 0, pair, work)
     survey(cells, pair, work)
     ntu = 0.0
     for j in range(cells):
@@ -188,7 +183,7 @@ def _refine(cells: int, ntu: float, pair: Out[Pair], work: Out[Matrix]) -> int:
     agree by chance, so the change before that counts too. Fewer than four cells are set against finer meshes.
     """
     tube, jacket = pair.tube.lanes, pair.jacket.lanes
-    before, mesh, rung, change = _NONE, _NONE + FIRST_CELLS // 4, 0, math.inf
+    before, mesh, rung, change = 0, FIRST_CELLS // 4, 0, math.inf
     inner = outer = pinch = h = drop = other_drop = math.inf
     while True:
         if cells:

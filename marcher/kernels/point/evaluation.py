@@ -1,6 +1,6 @@
 """Everything about a point of the tube, from its enthalpy and its place."""
 
-from marcher.kernels.compiling.jit import outline
+from marcher.kernels.compiling.jit import formula
 from marcher.kernels.compiling.records import Matrix, Out
 from marcher.kernels.point.bulk import take_state
 from marcher.kernels.point.film import apply_law
@@ -12,7 +12,7 @@ from marcher.kernels.point.state import Point
 from marcher.kernels.point.wall import balance_wall
 
 
-@outline
+@formula
 def evaluate_outside(count: int, setup: Setup, given: Given, knots: Matrix, point: Out[Point]) -> None:
     """A uniform outside needs this only once."""
     take_outside(count, given, knots, point.place, point.ambient)
@@ -20,7 +20,7 @@ def evaluate_outside(count: int, setup: Setup, given: Given, knots: Matrix, poin
         note_unconverged(count, point.place, point.balance, point.status)
 
 
-@outline
+@formula
 def evaluate_inside(count: int, setup: Setup, given: Given, point: Out[Point]) -> None:
     """The outside and the window must have been taken."""
     bulk, ambient, film = point.bulk, point.ambient, point.film

@@ -9,7 +9,7 @@ from typing import Any
 
 from marcher.kernels.codes import Failure, Flag, Properties
 from marcher.kernels.compiling.elementary import clip
-from marcher.kernels.compiling.jit import entry, formula, kernel, outline, part
+from marcher.kernels.compiling.jit import entry, formula, kernel, part
 from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
 from marcher.kernels.point.film import acceleration_drop
 from marcher.kernels.point.fluid_table import at_temperature
@@ -463,7 +463,7 @@ def radial_step(
         trial.enthalpy_error = math.inf
 
 
-@outline
+@formula
 def _conclude(
     step: float, start: Inflow, end: Inflow, contents: Contents, chain: Out[Chain], trial: Out[Trial]
 ) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from marcher.kernels.codes import Failure, Flag
-from marcher.kernels.compiling.jit import entry, formula, kernel, outline
+from marcher.kernels.compiling.jit import entry, formula, kernel
 from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
 from marcher.kernels.transient.pcm import SUPERCOOLED
 from marcher.kernels.transient.recording import SAME_TIME, Column, Recorder, fill_row, next_row, take_what_is_due
@@ -109,7 +109,7 @@ def _stop(code: Stop, time: float, findings: Findings, run: Out[Run]) -> Stop:
     return code
 
 
-@outline
+@formula
 def _sample(time: float, run: Out[Run]) -> Stop:
     """Step to a time within the last step. If one step will not do, the next sample starts from this one."""
     recorder, side, span, steps = run.recorder, run.recorder.side, _span(run), 0
@@ -150,7 +150,7 @@ def _note_reading(start: float, end: float, flags: int, track: Track, tally: Out
             tally.first_raised[bit], tally.last_raised[bit] = min(tally.first_raised[bit], start), end
 
 
-@outline
+@formula
 def _compare(span: Span, run: Out[Run]) -> None:
     """Bring the twin up to the track's time, and count their difference."""
     track, twin, comparison = run.track, run.twin, run.comparison
@@ -199,7 +199,7 @@ def _has_come_to_its_end(run: Out[Run]) -> bool:
     return tally.least_gap == 0.0
 
 
-@outline
+@formula
 def _step_to_a_change(span: Span, conditions: int, run: Out[Run]) -> Stop:
     """Take a step and read its end. If the conditions change within it, cut it short to land just after that."""
     track, ledger, before = run.track, run.track.state.ledger, run.recorder.before
@@ -227,7 +227,7 @@ def _step_to_a_change(span: Span, conditions: int, run: Out[Run]) -> Stop:
     return code
 
 
-@outline
+@formula
 def _advance(span: Span, run: Out[Run]) -> Stop:
     """Take one step from a state that has been read, read the next, and tally what lay between."""
     track, tally, ledger, trial = run.track, run.tally, run.track.state.ledger, run.track.trial

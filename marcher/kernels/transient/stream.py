@@ -134,9 +134,7 @@ def take_films(
         for cell in range(cells):
             ntu += nodes.widths[cell] / (stream.flow * stream.local_heat[cell] * _whole_resistance(cell, nodes, stream))
         bulk.temperature[0], stream.property_temperature[0] = outlet, mean if frozen else outlet
-        take_properties(
-            min(cells, 1), setup, given, stream.property_temperature, bulk
-        )  # a literal 1 would compile it anew
+        take_properties(1, setup, given, stream.property_temperature, bulk)
         flags |= pressure_flags(0, setup, given, bulk, stream.friction_drop, ntu)
     return flags if stream.flows else flags & _AT_REST
 

@@ -1,15 +1,11 @@
 """What a march keeps beside the state of its point: the cell it is in, its totals, and its results."""
 
-from typing import Any
-
-import numpy as np
-
 from marcher.kernels.compiling.records import Codes, Reals, Record
 from marcher.kernels.compiling.roots import Root
 from marcher.kernels.point.given import Given
 from marcher.kernels.point.state import Point
 
-ONE_LANE: Any = np.int64(1)  # not a literal, for which Numba would compile each kernel once more
+ONE_LANE = 1
 
 
 class Inlet(Record):
@@ -114,7 +110,7 @@ FIGURES = tuple(Figures.fields)
 
 
 class Lanes(Record):
-    """The whole workspace of a march. Only its outline sees all of it; each kernel is handed its parts."""
+    """The whole workspace of a march. Only its outer loops see all of it; each kernel is handed its parts."""
 
     given: Given
     point: Point

@@ -1,13 +1,10 @@
 """The axial march: from inlet to outlet, for a row of lanes at a time."""
 
 import math
-from typing import Any
-
-import numpy as np
 
 from marcher.arrays import Floats
 from marcher.kernels.codes import Failure, Properties
-from marcher.kernels.compiling.jit import entry, formula, kernel, outline
+from marcher.kernels.compiling.jit import entry, formula, kernel
 from marcher.kernels.compiling.records import LANES, Matrix, Out, field_at
 from marcher.kernels.compiling.roots import ITERATIONS, converged, open_bracket
 from marcher.kernels.point.bulk import enthalpy_of, take_properties, take_state
@@ -64,7 +61,7 @@ def _enter_tube(
         status.failure[i], status.flags[i], place.segment[i] = Failure.NONE.value, 0, 0
 
 
-@outline
+@formula
 def _spread(lanes: Out[Lanes]) -> None:
     """Let all lanes stand for places along the tube of lane 0."""
     spread_case(lanes.given)
@@ -76,7 +73,7 @@ def _spread(lanes: Out[Lanes]) -> None:
         lanes.point.film_share.value[i], lanes.point.place.segment[i] = 0.0, 0
 
 
-@outline
+@formula
 def _march(
     rows: int, cells: int, fine: bool, trial: int, setup: Setup, knots: Matrix, lanes: Out[Lanes], profile: Out[Matrix]
 ) -> int:
@@ -93,8 +90,7 @@ def _march(
     _enter_tube(count, setup, given, point, inlet, cell, totals)
     evaluate_outside(count, setup, given, knots, point)
     first_stage, end_stage = MIDPOINT if fine else RUNGE_KUTTA
-    faces: Any = np.int64(0)  # not a literal, for which Numba would compile `record_faces` once more
-    opening = True
+    faces, opening = 0, True
     while True:
         if own and profile.size:
             faces = record_faces(count, faces, point, cell, totals, profile)
@@ -132,10 +128,10 @@ def _march(
     if fine:
         gather_stretches(bulk, totals, status)
     take_state(rows, setup, given, bulk)
-    return int(faces)
+    return faces
 
 
-@outline
+@formula
 def _fill_profile(faces: int, setup: Setup, knots: Matrix, lanes: Out[Lanes], profile: Out[Matrix]) -> None:
     """Evaluate the recorded faces, side by side in the lanes."""
     given, point = lanes.given, lanes.point

@@ -1,0 +1,153 @@
+"""How a kernel becomes machine code: in few passes, once for each entry point, and with hints for its loops.
+
+Left to itself, Numba optimises and assembles every function with all the code below it, and then again for each
+caller. Here a kernel is only translated. The entry point gathers what it needs, and is optimised as a whole.
+"""
+
+import inspect
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from llvmlite import ir as llvm
+from numba import extending, typeof, types
+from numba.core import analysis, codegen, compiler, imputils, ir, lowering, typed_passes, untyped_passes
+from numba.core.compiler_machinery import PassManager, register_pass
+from numba.core.registry import cpu_target
+
+import marcher.kernels.compiling.pointers  # noqa: F401
+
+OPTIONS = {
+    "error_model": "numpy",  # a test for division by zero would keep every loop from vectorising
+    "fastmath": {"contract"},  # no more: NaN marks what is unknown, and `exp` relies on the order of sums
+    "no_cfunc_wrapper": True,
+    "_nrt": False,  # kernels allocate nothing, so they need no reference counts
+}
+
+
+def _node(module: Any, *operands: Any) -> Any:
+    """Metadata that equals no other."""
+    return llvm.MDValue(module, operands, name=str(len(module.metadata)))
+
+
+class _Lower(lowering.Lower):  # type: ignore[misc]
+    """Our loops are short. Unrolled or interleaved, they would spend their time in remainders, and fill the cache."""
+
+    def lower_function_body(self) -> Any:
+        entry = super().lower_function_body()
+        graph = analysis.compute_cfg_from_blocks(self.blocks)
+        for loop in graph.loops().values():
+            self._hint(loop, any(self._goes_abreast(self.blocks[label]) for label in loop.entries))
+        return entry
+
+    def lower_block(self, block: Any) -> None:
+        first, made = self.builder.block, len(self.function.blocks)
+        super().lower_block(block)
+        vars(self).setdefault("_lowered", {})[first] = [first, *self.function.blocks[made:]]
+
+    @staticmethod
+    def _goes_abreast(block: Any) -> bool:
+        loaded = (each.value for each in block.find_insts(ir.Assign))
+        return any(isinstance(each, ir.Global) and each.name == "abreast" for each in loaded)
+
+    def _hint(self, loop: Any, independent: bool) -> None:
+        module, header = self.module, self.blkmap[loop.header]
+        blocks = [block for label in loop.body for block in self._lowered[self.blkmap[label]]]
+        hints = [["llvm.loop.unroll.runtime.disable"], ["llvm.loop.interleave.count", llvm.IntType(32)(1)]]
+        if independent:
+            group = _node(module)
+            group.descr = lambda text: text.append("distinct !{}\n")
+            hints.append(["llvm.loop.parallel_accesses", group])
+            for instruction in (each for block in blocks for each in block.instructions):
+                if isinstance(instruction, llvm.LoadInstr | llvm.StoreInstr | llvm.CallInstr):
+                    instruction.set_metadata("llvm.access.group", group)
+        node = _node(module, *(_node(module, llvm.MetaDataString(module, name), *rest) for name, *rest in hints))
+        node.operands = (node, *node.operands)
+        for block in blocks:
+            if header in block.terminator.operands:
+                block.terminator.set_metadata("llvm.loop", node)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name, lowering_class = "marcher_lowering", _Lower
+
+
+class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
+    """Kernels have no closures, array expressions or exceptions, and so need none of the passes for those."""
+
+    def define_pipelines(self) -> list[Any]:
+        # That a kernel reaches no memory by two of its arguments is a promise on which LLVM vectorises.
+        self.state.flags.noalias = not self.state.flags.forceinline
+        passes = PassManager("marcher")
+        for each in (
+            untyped_passes.TranslateByteCode,
+            untyped_passes.FixupArgs,
+            untyped_passes.IRProcessing,
+            untyped_passes.GenericRewrites,
+            untyped_passes.ReconstructSSA,
+            typed_passes.NopythonTypeInference,
+            typed_passes.PreLowerStripPhis,
+            typed_passes.AnnotateTypes,
+            _Lowering,
+            typed_passes.NoPythonBackend,
+        ):
+            passes.add_pass(each)
+        passes.finalize()
+        return [passes]
+
+
+class _Fragment(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """The code of one kernel, which is neither optimised nor assembled."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def with_callees(self) -> Iterator[Any]:
+        """Callers come first, since the linker takes only what is called already."""
+        yield self
+        yield from dict.fromkeys(self._linking_libraries)
+
+
+class KernelType(types.Callable, types.Dummy):  # type: ignore[misc]
+    """A function that kernels call. It is translated for each set of argument types, when that is first met."""
+
+    def __init__(self, function: Callable[..., Any], *, inlined: bool) -> None:
+        self.function, self.inlined, self.translated = function, inlined, dict[tuple[Any, ...], Any]()
+        self.parameters = inspect.signature(function)
+        super().__init__(f"{function.__module__}.{function.__qualname__}")
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        given = self.parameters.bind(*arguments, **keywords).arguments
+        kinds = tuple(
+            types.unliteral(given[name]) if name in given else typeof(parameter.default)
+            for name, parameter in self.parameters.parameters.items()
+        )
+        if kinds not in self.translated:
+            flags, target = compiler.Flags(), cpu_target.target_context
+            cpu_target.options.parse_as_flags(flags, OPTIONS | {"forceinline": self.inlined, "nopython": True})
+            flags.no_compile = flags.no_cpython_wrapper = True
+            library = _Fragment(target.codegen(), self.function.__name__)
+            self.translated[kinds] = compiler.compile_extra(
+                context, target, self.function, kinds, None, flags, {}, library, Pipeline
+            )
+        return self.translated[kinds].signature.replace(recvr=self, pysig=self.parameters)
+
+    def get_call_signatures(self) -> Any:
+        return [each.signature for each in self.translated.values()], True
+
+    def get_impl_key(self, _: Any) -> Any:
+        return KernelType
+
+
+def _call(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    callee = call.args[0].translated[call.args[1:]]
+    context.add_linking_libs(callee.library.with_callees())
+    return context.call_internal(builder, callee.fndesc, callee.signature, arguments[1:])
+
+
+extending.register_model(KernelType)(extending.models.OpaqueModel)
+extending.lower_builtin(KernelType, KernelType, types.VarArg(types.Any))(_call)
+imputils.lower_constant(KernelType)(lambda context, *_: context.get_dummy_value())
