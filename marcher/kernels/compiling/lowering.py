@@ -10,11 +10,12 @@ from typing import Any
 
 from llvmlite import ir as llvm
 from numba import extending, typeof, types
-from numba.core import analysis, codegen, compiler, imputils, ir, lowering, typed_passes, untyped_passes
+from numba.core import analysis, cgutils, codegen, compiler, imputils, ir, lowering, typed_passes, untyped_passes
 from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.registry import cpu_target
+from numba.np import arrayobj
 
-import marcher.kernels.compiling.pointers  # noqa: F401
+from marcher.kernels.compiling.pointers import RecordType
 
 OPTIONS = {
     "error_model": "numpy",  # a test for division by zero would keep every loop from vectorising
@@ -30,9 +31,44 @@ def _node(module: Any, *operands: Any) -> Any:
 
 
 class _Lower(lowering.Lower):  # type: ignore[misc]
-    """Our loops are short. Unrolled or interleaved, they would spend their time in remainders, and fill the cache."""
+    """Our loops are short, so all that is done before and after one counts."""
+
+    def setup_function(self, description: Any) -> None:
+        """A record is there as a whole, so any field may be read ahead of the test that asks for it."""
+        super().setup_function(description)
+        given = iter(self.call_conv.get_arguments(self.function))
+        for kind in description.argtypes:
+            parts = [next(given) for _ in self.context.get_arg_packer([kind]).argument_types]
+            if isinstance(kind, RecordType) and kind.record.size:
+                parts[0].attributes.dereferenceable, parts[0].attributes.align = 8 * kind.record.size, 8
+
+    def lower_getitem(self, kind: Any, expression: Any, array: Any, index: Any, call: Any) -> Any:
+        if expression.op == "static_getitem" or (element := self._element(array, index)) is None:
+            return super().lower_getitem(kind, expression, array, index, call)
+        found = arrayobj.load_item(self.context, self.builder, call.args[0], element)
+        return self.context.cast(self.builder, found, call.return_type, kind)
+
+    def lower_setitem(self, array: Any, index: Any, value: Any, call: Any) -> Any:
+        if (element := self._element(array, index)) is None:
+            return super().lower_setitem(array, index, value, call)
+        kind = call.args[0]
+        return arrayobj.store_item(self.context, self.builder, kind, self._cast_var(value, kind.dtype), element)
+
+    def _element(self, array: Any, index: Any) -> Any:
+        """Its address, if `index` picks one element. An index that is not a constant never counts from the end."""
+        kind, given = self.typeof(array.name), self.typeof(index.name)
+        axes = given.types if isinstance(given, types.BaseTuple) else [given]
+        is_element = isinstance(kind, types.Array) and len(axes) == kind.ndim
+        if not (is_element and all(isinstance(axis, types.Integer) for axis in axes)):
+            return None
+        context, builder, value = self.context, self.builder, self.loadvar(index.name)
+        values = cgutils.unpack_tuple(builder, value) if isinstance(given, types.BaseTuple) else [value]
+        places = [context.cast(builder, each, axis, types.intp) for each, axis in zip(values, axes, strict=True)]
+        held = context.make_array(kind)(context, builder, self.loadvar(array.name))
+        return cgutils.get_item_pointer(context, builder, kind, held, places, boundscheck=context.enable_boundscheck)
 
     def lower_function_body(self) -> Any:
+        self._lowered: dict[Any, list[Any]] = {}  # by the first of the blocks that each of ours has become
         entry = super().lower_function_body()
         graph = analysis.compute_cfg_from_blocks(self.blocks)
         for loop in graph.loops().values():
@@ -42,7 +78,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
     def lower_block(self, block: Any) -> None:
         first, made = self.builder.block, len(self.function.blocks)
         super().lower_block(block)
-        vars(self).setdefault("_lowered", {})[first] = [first, *self.function.blocks[made:]]
+        self._lowered[first] = [first, *self.function.blocks[made:]]
 
     @staticmethod
     def _goes_abreast(block: Any) -> bool:
@@ -50,6 +86,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         return any(isinstance(each, ir.Global) and each.name == "abreast" for each in loaded)
 
     def _hint(self, loop: Any, independent: bool) -> None:
+        """Unrolled or interleaved, a loop would spend its time in its remainder."""
         module, header = self.module, self.blkmap[loop.header]
         blocks = [block for label in loop.body for block in self._lowered[self.blkmap[label]]]
         hints = [["llvm.loop.unroll.runtime.disable"], ["llvm.loop.interleave.count", llvm.IntType(32)(1)]]

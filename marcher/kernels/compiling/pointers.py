@@ -80,6 +80,13 @@ def _word(builder: Any, base: Any, offset: Any, element: Any = cgutils.intp_t) -
     return builder.bitcast(address, element.as_pointer())
 
 
+def _fixed(builder: Any, address: Any) -> Any:
+    """A word that only Python writes."""
+    word = builder.load(address)
+    word.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return word
+
+
 def _array(context: Any, builder: Any, kind: Any, data: Any, shape: list[Any]) -> Any:
     if isinstance(kind, types.CPointer):
         return builder.bitcast(data, context.get_value_type(kind))
@@ -97,10 +104,12 @@ def _get(context: Any, builder: Any, owner: RecordType, base: Any, name: str) ->
     if isinstance(kind, InLanes):
         return _array(context, builder, found, _word(builder, base, offset), [cgutils.intp_t(LANES)])
     if isinstance(kind, Linked):
-        shape = [builder.load(_word(builder, base, offset + 1 + axis)) for axis in range(kind.dimensions)]
-        return _array(context, builder, found, builder.load(_word(builder, base, offset, cgutils.voidptr_t)), shape)
+        shape = [_fixed(builder, _word(builder, base, offset + 1 + axis)) for axis in range(kind.dimensions)]
+        return _array(context, builder, found, _fixed(builder, _word(builder, base, offset, cgutils.voidptr_t)), shape)
     if is_record(kind):
         return builder.bitcast(_word(builder, base, offset), cgutils.voidptr_t)
+    if isinstance(kind, Referred | Routine):
+        return _fixed(builder, _word(builder, base, offset, cgutils.voidptr_t))
     stored = types.int64 if kind is bool else found
     value = builder.load(_word(builder, base, offset, context.get_value_type(stored)))
     return context.cast(builder, value, stored, found)
