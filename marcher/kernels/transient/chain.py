@@ -9,7 +9,7 @@ from typing import Any
 
 from marcher.kernels.codes import Failure, Flag, Properties
 from marcher.kernels.compiling.elementary import clip
-from marcher.kernels.compiling.jit import entry, formula, kernel, part
+from marcher.kernels.compiling.jit import abreast, entry, formula, kernel, part
 from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
 from marcher.kernels.point.film import acceleration_drop
 from marcher.kernels.point.fluid_table import at_temperature
@@ -32,13 +32,15 @@ from marcher.kernels.transient.solid.conduction import (
     Outcome,
     Solver,
     assume_pieces,
+    correct_pieces,
     eliminate,
     extrapolate,
+    extremes,
     link_to_outside,
-    pieces_hold,
     read_nodes,
     step_error,
     substitute,
+    weighed,
 )
 from marcher.kernels.transient.solid.rings import Rings
 from marcher.kernels.transient.state import (
@@ -57,13 +59,21 @@ from marcher.kernels.transient.state import (
     stir,
     through_tubes,
 )
-from marcher.kernels.transient.stream import Stream, cell_at, note_limit_passed, pass_along, take_films, take_rises
+from marcher.kernels.transient.stream import (
+    Stream,
+    cell_at,
+    note_limit_passed,
+    pass_along,
+    take_films,
+    take_rises,
+    take_specific_heats,
+)
 from marcher.kernels.transient.surroundings import Surroundings
 
 _WHOLE, _FIRST_HALF, _SECOND_HALF = range(3)
-_AT_START, _HALFWAY, _AFTER_A_JUMP, _FORESEEN = range(4)  # the moments at which a chain is settled
+_AT_START, _AFTER_A_STEP, _HALFWAY, _AFTER_A_JUMP, _FORESEEN = range(5)  # the moments at which a chain is settled
 _PASSES, _BOLD_PASSES = 40, 6
-_SETTLED = 5e-4  # K; one more pass follows
+_SETTLED, _ALL_BUT_SETTLED = 5e-4, 0.05  # K: the change in the last pass, and in one that may be the last but one
 LEAST_TEMPERATURE_SWING = 1.0  # K; the tolerance needs something to be relative to
 
 
@@ -154,13 +164,8 @@ def _hold_store_at(excess: float, nodes: Out[Nodes]) -> None:
 @kernel
 def _widen(first: int, last: int, nodes: Out[Nodes]) -> None:
     """Widen the bounds to the temperatures of some rows of nodes."""
-    coldest, hottest = nodes.coldest, nodes.hottest
-    for row in range(first, last):
-        for cell in range(len(nodes.widths)):
-            excess = nodes.excess[row, cell]
-            if excess < coldest or excess > hottest:
-                coldest, hottest = min(coldest, excess), max(hottest, excess)
-    nodes.coldest, nodes.hottest = coldest, hottest
+    coldest, hottest = extremes(first, last, nodes.excess, nodes)
+    nodes.coldest, nodes.hottest = min(nodes.coldest, coldest), max(nodes.hottest, hottest)
 
 
 @formula
@@ -183,7 +188,7 @@ def settle_chain(moment: int, inflow: Inflow, enthalpy: Matrix, store_enthalpy: 
     stream.flow = max(abs(through_tubes(inflow)) / system.tube_count, VANISHING_FLOW)
     stream.forward = math.copysign(1.0, through_tubes(inflow)) > 0.0
     for cell in range(cells):
-        if moment != _HALFWAY:  # when the fluid is known from the half step
+        if moment not in (_AFTER_A_STEP, _HALFWAY):  # when the last step has all but found the fluid
             stream.leaving[cell] = stream.bulk[cell] = inflow.temperature
             stream.heat[cell] = stream.specific_heat[cell] = stream.film[cell] = stream.series[cell] = 0.0
         if holds_heat:
@@ -211,6 +216,7 @@ def settle_chain(moment: int, inflow: Inflow, enthalpy: Matrix, store_enthalpy: 
             for row in range(beyond + 1):
                 to_first[cell] += nodes.resistance[row, cell]
     known, flags, last_pass = findings.flags, 0, moment == _HALFWAY
+    with_friction, outer_varies = setup.with_friction and moment != _HALFWAY, setup.convecting or setup.radiating
     for attempt in range(_PASSES):
         findings.flags = known
         _surround(inflow.ambient, chain)
@@ -218,20 +224,23 @@ def settle_chain(moment: int, inflow: Inflow, enthalpy: Matrix, store_enthalpy: 
             _widen(0, rows + (chain.is_exposed or not chain.has_rings or system.loss_conductance > 0.0), nodes)
             if stream.flows:
                 _allow(inflow.temperature - system.datum, nodes)
-        take_rises(first, nodes.coldest if rows else -math.inf, nodes.hottest if rows else math.inf, stream)
-        flags = take_films(setup, nodes, to_first, last_pass and moment != _HALFWAY, chain.given, chain.point, stream)
+        if attempt == 0 or outer_varies:
+            take_rises(first, nodes.coldest if rows else -math.inf, nodes.hottest if rows else math.inf, stream)
+        if not holds_heat and (attempt or moment in (_AFTER_A_STEP, _HALFWAY)):
+            take_specific_heats(setup, stream)
+        flags = take_films(setup, nodes, to_first, last_pass, with_friction, chain.given, chain.point, stream)
         if holds_heat:
             change = chain.face_walls(system, first, stream, chain.strip)
         elif moment == _HALFWAY:
             change = 0.0
         else:
-            change = pass_along(setup, chain.given, chain.point.bulk, nodes, first, chain.no_impedance, stream)
-        if last_pass:
-            break
-        if setup.convecting or setup.radiating:
+            change = pass_along(True, setup, nodes, first, chain.no_impedance, stream)
+        if outer_varies and moment != _HALFWAY:
             change += _take_surface(chain.wall_tail, nodes, nodes.excess, stream.heat, chain.surface)
-        linear = setup.linear and not (setup.convecting or setup.radiating)
-        last_pass = linear or change < _SETTLED or attempt == _PASSES - 2
+        linear = setup.linear and not outer_varies
+        if last_pass and (linear or change < _SETTLED or moment == _HALFWAY):
+            break
+        last_pass = linear or change < _ALL_BUT_SETTLED or attempt == _PASSES - 2
     findings.flags |= flags
     if stream.undefined_at > 0.0:
         findings.failure, findings.position = Failure.BAD_FORMULA.value, stream.undefined_at
@@ -251,7 +260,10 @@ def _settle_at_start(inflow: Inflow, contents: Contents, chain: Out[Chain]) -> N
         chain.survey_parcels(contents, chain.stream, chain.strip)
         _allow(fluid_temperature(system, chain.strip.lowest) - system.datum, nodes)
         _allow(fluid_temperature(system, chain.strip.highest) - system.datum, nodes)
-    chain.settle(_AT_START, inflow, contents.nodes, contents.mean, chain)
+    follows = is_same(inflow, contents.inflow) and not chain.holds_heat
+    if follows:
+        copy_rows(len(contents.fluid), contents.fluid, chain.stream.found)
+    chain.settle(_AFTER_A_STEP if follows else _AT_START, inflow, contents.nodes, contents.mean, chain)
 
 
 @part
@@ -305,19 +317,11 @@ def _read_fluid(inflow: Inflow, contents: Contents, chain: Chain, reading: Out[R
 
 
 @kernel
-def _read_solids(system: System, contents: Contents, nodes: Nodes, reading: Out[Reading]) -> None:
-    mass = melt = excess = 0.0
-    for row in range(len(nodes.masses)):
-        length = liquid = warmth = 0.0
-        for cell in range(len(nodes.widths)):
-            width = nodes.widths[cell]
-            length, liquid = length + width, liquid + width * nodes.fraction[row, cell]
-            warmth += width * nodes.excess[row, cell]
-        own = nodes.masses[row]
-        if row < nodes.walls:
-            reading.held_energy += own * warmth * system.tube_count
-        else:
-            mass, melt, excess = mass + own * length, melt + own * liquid, excess + own * warmth
+def _read_solids(system: System, contents: Contents, nodes: Out[Nodes], reading: Out[Reading]) -> None:
+    walls, rows = nodes.walls, len(nodes.masses)
+    if walls:
+        reading.held_energy += weighed(0, walls, nodes.excess, nodes)[0] * system.tube_count
+    (melt, mass), excess = weighed(walls, rows, nodes.fraction, nodes), weighed(walls, rows, nodes.excess, nodes)[0]
     reading.liquid_fraction = melt / mass if mass else liquid_fraction_at(system.pcm, contents.stage, contents.mean)
     reading.store_temperature = system.datum + (
         excess / mass if mass else excess_at(system.pcm, contents.stage, contents.mean)
@@ -366,16 +370,16 @@ def _take_leg(
     before = chain.half_way if leg == _SECOND_HALF else contents.nodes
     after = chain.half_way if leg == _FIRST_HALF else outcome.enthalpy
     assume_pieces(system.pcm, nodes, before, chain.whole.enthalpy if leg == _SECOND_HALF else before, solver)
-    rate, found = 0.0, False
+    rate, unsettled = 0.0, len(nodes.masses)
     for attempt in range(_PASSES):
         if chain.has_fins:
             chain.reduce_fins(span, nodes, solver, chain.shape)
-        else:
+        elif attempt == 0 or stirred:
             link_to_outside(nodes, solver)
-        eliminate(span, nodes, solver)
+        eliminate(span, nodes.in_series if chain.has_fins or stirred else unsettled, nodes, solver)
         source, impedance = solver.source[0], solver.impedance[0]
         if not chain.holds_heat:
-            pass_along(system.setup, chain.given, chain.point.bulk, nodes, source, impedance, stream)
+            pass_along(False, system.setup, nodes, source, impedance, stream)
         elif leg == _WHOLE:
             chain.carry_strip(strip.whole, strip.whole_start, source, impedance, stream, strip, strip.whole_end)
         elif leg == _FIRST_HALF:
@@ -391,14 +395,15 @@ def _take_leg(
             slope = max(last_rate - rate, 0.0)
             following = _store_excess(system, nodes.stage, store_enthalpy, span, ambient, rate + slope * excess, slope)
             _hold_store_at(following if attempt else excess + 1.0, nodes)
-        elif pieces_hold(system.pcm, nodes, attempt < _BOLD_PASSES, before, after, solver):
-            found = True
-            break
-    for cell in range(len(nodes.widths)):
+        else:
+            unsettled = correct_pieces(system.pcm, nodes, attempt < _BOLD_PASSES, before, after, solver)
+            if not unsettled:
+                break
+    for cell in abreast(len(nodes.widths)):
         outcome.excess[len(nodes.masses), cell] = nodes.excess[len(nodes.masses), cell]
         outcome.fed[cell] = span * stream.heat[cell] + (outcome.fed[cell] if leg == _SECOND_HALF else 0.0)
         outcome.lost[cell] = span * solver.passed[cell] + (outcome.lost[cell] if leg == _SECOND_HALF else 0.0)
-    return found
+    return not unsettled
 
 
 @entry
@@ -484,7 +489,9 @@ def _conclude(
         capacity = chain.stream.flow * chain.stream.local_heat[0] * step
         trial.temperature_error = abs(_along_tube(nodes, halves.fed) - _along_tube(nodes, whole.fed)) / capacity
 
-    extrapolate(system.pcm, nodes, whole, halves, chain.limiter)
+    extrapolate(system.pcm, nodes, whole, halves, chain.limiter, after.nodes)
+    copy_rows(len(after.fluid), chain.stream.found, after.fluid)
+    after.inflow = end
     rounding = 1e-13 * (ring_mass * system.pcm.melted + held_capacity * 100.0)
     flows, all_fit = through_tubes(start) != 0.0 or through_tubes(end) != 0.0, True
     for cell in range(cells):
@@ -494,8 +501,8 @@ def _conclude(
     fed = lost = withheld = 0.0
     for cell in range(cells):
         own = reach if abs(carried[cell]) <= rounding else 0.0
-        for row in range(rows):
-            after.nodes[row, cell] = chain.limiter.found[row, cell] if own else halves.enthalpy[row, cell]
+        for row in range(0 if own else rows):
+            after.nodes[row, cell] = halves.enthalpy[row, cell]
         width, difference = nodes.widths[cell], halves.fed[cell] - whole.fed[cell]
         fed, withheld = (
             fed + width * (halves.fed[cell] + own * difference),
@@ -521,16 +528,9 @@ def _conclude(
 
 
 @kernel
-def _sum_rings(pcm: Pcm, nodes: Nodes, contents: Out[Contents]) -> None:
-    lowest, highest, total, mass = math.inf, -math.inf, 0.0, 0.0
-    for row in range(nodes.walls, len(nodes.masses)):
-        length = held = 0.0
-        for cell in range(len(nodes.widths)):
-            enthalpy = contents.nodes[row, cell]
-            length, held = length + nodes.widths[cell], held + nodes.widths[cell] * enthalpy
-            if enthalpy < lowest or enthalpy > highest:
-                lowest, highest = min(lowest, enthalpy), max(highest, enthalpy)
-        total, mass = total + nodes.masses[row] * held, mass + nodes.masses[row] * length
+def _sum_rings(pcm: Pcm, nodes: Out[Nodes], contents: Out[Contents]) -> None:
+    lowest, highest = extremes(nodes.walls, len(nodes.masses), contents.nodes, nodes)
+    total, mass = weighed(nodes.walls, len(nodes.masses), contents.nodes, nodes)
     contents.lowest, contents.highest, contents.mean, contents.stage = lowest, highest, total / mass, nodes.stage
     copy_rows(len(contents.stages), nodes.stages, contents.stages)
     to_melt, to_freeze = phases_left(pcm, nodes.stage, lowest)[0], phases_left(pcm, nodes.stage, highest)[1]

@@ -68,7 +68,20 @@ class PhaseChange(NamedTuple):
     lag: Floats  # by which the PCM is colder when it freezes through the same fraction
 
 
+class Plain(NamedTuple):
+    """The three segments of a PCM that melts along one straight line and remembers nothing."""
+
+    melted: float
+    liquidus: float  # as an excess
+    solid_slope: float
+    melting_slope: float
+    liquid_slope: float
+    fraction_slope: float
+
+
 class Pcm(Record):
+    is_plain: bool
+    plain: Plain
     melting: Curve
     freezing: Curve
     has_hysteresis: bool
@@ -85,7 +98,10 @@ def build_pcm(material: Material, change: PhaseChange, nucleation_temperature: f
     if has_hysteresis := bool(change.lag.any()):
         sensible = blend(heats[0], heats[1], change.fraction) * change.lag  # type: ignore[arg-type]
         freezing = _curve(excess - change.lag, change.enthalpy - sensible, change.fraction, heats)
+    slopes = melting["excess_slope"]
     return Pcm(
+        is_plain=len(melting) == 3 and not has_hysteresis and math.isnan(nucleation_temperature),
+        plain=Plain(change.enthalpy[-1], excess[-1], slopes[0], slopes[1], slopes[-1], melting[1].fraction_slope),
         melting=melting,
         freezing=freezing,
         has_hysteresis=has_hysteresis,
@@ -142,9 +158,24 @@ def fraction_on(piece: Piece, enthalpy: float) -> float:
     return piece.fraction + piece.fraction_slope * (enthalpy - piece.enthalpy)
 
 
-@kernel
+@formula
 def piece_at(pcm: Pcm, stage: float, enthalpy: float) -> Piece:
     """Where a PCM is once its enthalpy has gone straight from that at `stage` to this one."""
+    return plain_piece(pcm.plain, enthalpy) if pcm.is_plain else _searched_piece(pcm, stage, enthalpy)
+
+
+@formula
+def plain_piece(plain: Plain, enthalpy: float) -> Piece:
+    """Without a search, which would keep a loop over the nodes from vectorising."""
+    if enthalpy <= 0.0:
+        return Piece(-math.inf, 0.0, 0.0, 0.0, 0.0, plain.solid_slope, 0.0)
+    if enthalpy >= plain.melted:
+        return Piece(plain.melted, math.inf, plain.melted, plain.liquidus, 1.0, plain.liquid_slope, 0.0)
+    return Piece(0.0, plain.melted, 0.0, 0.0, 0.0, plain.melting_slope, plain.fraction_slope)
+
+
+@kernel
+def _searched_piece(pcm: Pcm, stage: float, enthalpy: float) -> Piece:
     curve, last, lowest, highest = pcm.melting, len(pcm.melting) - 1, -math.inf, math.inf
     if stage == SUPERCOOLED:
         return _cut(curve[last], lowest, highest)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from marcher.kernels.codes import Properties
 from marcher.kernels.compiling.elementary import blend
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import abreast, formula, kernel
 from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
 from marcher.kernels.point.fluid_table import at_enthalpy, enthalpy_at
 from marcher.kernels.point.setup import Setup
@@ -94,6 +94,8 @@ class Contents(Record):
     temperature_swing: float  # the widest that it has held at one time, or been driven by
     nodes: Matrix  # see `Nodes`
     surface: Vector  # the excess temperature of the tube's outer surface
+    fluid: Matrix  # as the last step left it, and the inflow that went with that; see `Stream`
+    inflow: Inflow
     parcels: Matrix  # see `parcels`
     parcel_count: int
 
@@ -103,18 +105,19 @@ def copy_contents(source: Contents, target: Out[Contents]) -> None:
     target.lowest, target.highest, target.mean = source.lowest, source.highest, source.mean
     target.coldest, target.hottest, target.temperature_swing = source.coldest, source.hottest, source.temperature_swing
     target.to_melt, target.to_freeze, target.stage = source.to_melt, source.to_freeze, source.stage
-    target.parcel_count = source.parcel_count
+    target.parcel_count, target.inflow = source.parcel_count, source.inflow
+    copy_rows(len(source.fluid), source.fluid, target.fluid)
     copy_rows(len(source.stages), source.stages, target.stages)
     copy_rows(len(source.nodes), source.nodes, target.nodes)
     copy_rows(source.parcel_count, source.parcels, target.parcels)
-    for cell in range(len(source.surface)):
+    for cell in abreast(len(source.surface)):
         target.surface[cell] = source.surface[cell]
 
 
 @kernel
 def copy_rows(rows: int, source: Matrix, target: Out[Matrix]) -> None:
     for row in range(rows):
-        for column in range(source.shape[1]):
+        for column in abreast(source.shape[1]):
             target[row, column] = source[row, column]
 
 

@@ -5,14 +5,15 @@ The film is that of the steady march. Where the fluid holds no heat, one pass do
 
 from marcher.kernels.codes import Failure, Flag, Properties
 from marcher.kernels.compiling.elementary import blend, clip, mean_decay, mean_lag
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import abreast, formula, kernel
 from marcher.kernels.compiling.records import LANES, Matrix, Out, Reals, Record, Vector
-from marcher.kernels.point.bulk import enthalpy_of, take_properties, temperature_of
+from marcher.kernels.point.bulk import take_properties
 from marcher.kernels.point.film import find_h, find_plain_nusselt, pressure_gradient
 from marcher.kernels.point.flags import LIMIT_MARGIN, entry_flag, flag_inside, pressure_flags
+from marcher.kernels.point.fluid_table import at_enthalpy, enthalpy_at
 from marcher.kernels.point.given import Given
 from marcher.kernels.point.setup import Setup
-from marcher.kernels.point.state import Bulk, Point
+from marcher.kernels.point.state import Point
 from marcher.kernels.transient.solid.conduction import Nodes
 from marcher.kernels.transient.state import Findings
 from marcher.kernels.tube.profile import Row
@@ -33,17 +34,19 @@ class Stream(Record):
     friction_drop: float
     undefined_at: float  # the middle of the first cell in which a user's formula has no value; else zero
     faces: Vector
+    found: Matrix  # its rows are the next six
     leaving: Vector  # the temperature with which the fluid leaves each cell
     bulk: Vector  # its mean over the cell
-    mean_enthalpy: Vector  # where the fluid holds heat
     specific_heat: Vector  # its enthalpy's rise over its temperature's, or zero if that is too small to tell
-    local_heat: Vector  # the specific heat at the bulk's temperature
     film: Vector  # resistances: of the film, and from the bulk to the first node
     series: Vector
+    heat: Vector  # from the fluid to the first node, per length
+    mean_enthalpy: Vector  # where the fluid holds heat
+    local_heat: Vector  # the specific heat at the bulk's temperature
+    cooling: Vector  # of the fluid, per heat
     decay: Vector
     lean: Vector  # the share of `rise` by which the first node seems warmer to the fluid that crosses the cell
     rise: Vector  # of the first node's temperature across the cell, in the direction of the flow
-    heat: Vector  # from the fluid to the first node, per length
     details: Matrix  # by `Row`, if it has room
 
 
@@ -74,19 +77,20 @@ def take_films(
     setup: Setup,
     nodes: Nodes,
     to_node: Vector,
+    is_last: bool,
     with_friction: bool,
     given: Out[Given],
     point: Out[Point],
     stream: Out[Stream],
 ) -> int:
-    """The film of every cell at the temperatures of the last pass. Returns the flags that they raise."""
+    """The film of every cell at the temperatures of the last pass. If this one `is_last`, returns their flags."""
     bulk, film, wall, place, status = point.bulk, point.film, point.wall, point.place, point.status
     faces, cells, inlet, flags = stream.faces, len(stream.heat), stream.inlet_temperature, 0
     mean, frozen = 0.5 * (inlet + stream.leaving[cell_at(cells - 1, stream)]), setup.properties != Properties.LOCAL
     stream.friction_drop = stream.undefined_at = 0.0
     for first in range(0, cells, LANES):
         count = min(LANES, cells - first)
-        for i in range(count):
+        for i in abreast(count):
             cell = first + i
             temperature, heat = stream.bulk[cell], stream.heat[cell]
             given.inlet_temperature[i], given.tube_flow[i], status.flags[i] = inlet, stream.flow, 0
@@ -98,18 +102,21 @@ def take_films(
         take_properties(count, setup, given, stream.property_temperature, bulk)
         find_plain_nusselt(count, setup, given, place, bulk, point.ambient, film)
         find_h(count, setup, given, bulk, wall.inner_temperature, film)
-        for i in range(count):
+        for i in abreast(count):
             cell = first + i
             stream.film[cell], stream.local_heat[cell] = 1.0 / (film.h[i] * given.perimeter[i]), bulk.specific_heat[i]
             stream.series[cell] = series = stream.film[cell] + to_node[cell]
             specific_heat = stream.specific_heat[cell] if stream.specific_heat[cell] > 0.0 else bulk.specific_heat[i]
-            extent = (faces[cell + 1] - faces[cell]) / (stream.flow * specific_heat * series)
+            stream.cooling[cell] = cooling = nodes.widths[cell] / (stream.flow * specific_heat)
+            extent = cooling / series
             stream.decay[cell] = decay = mean_decay(extent)
             stream.lean[cell] = mean_lag(extent, decay) / (extent * decay + 1e-300)
         for i in range(count if setup.own_law else 0):
             if film.undefined[i] and not (stream.forward and stream.undefined_at):
                 stream.undefined_at = 0.5 * (faces[first + i] + faces[first + i + 1])
-        if with_friction and setup.with_friction:
+        if not is_last:
+            continue
+        if with_friction:
             setup.find_friction(count, given, bulk, film)
             for i in range(count):
                 stream.friction_drop += (faces[first + i + 1] - faces[first + i]) * pressure_gradient(
@@ -129,7 +136,7 @@ def take_films(
             found[Row.DENSITY.value], found[Row.SPECIFIC_HEAT.value] = bulk.density[i], bulk.specific_heat[i]
             found[Row.VISCOSITY.value], found[Row.CONDUCTIVITY.value] = bulk.viscosity[i], bulk.conductivity[i]
             found[Row.PRESSURE_DROP.value] = pressure_gradient(i, given, bulk, film)
-    if with_friction and setup.with_friction:
+    if is_last and with_friction:
         outlet, ntu = stream.bulk[cell_at(cells - 1, stream)], 0.0
         for cell in range(cells):
             ntu += nodes.widths[cell] / (stream.flow * stream.local_heat[cell] * _whole_resistance(cell, nodes, stream))
@@ -158,29 +165,29 @@ def take_rises(first: Vector, coldest: float, hottest: float, stream: Out[Stream
 
 @kernel
 def pass_along(
-    setup: Setup, given: Given, bulk: Bulk, nodes: Nodes, source: Vector, impedance: Vector, stream: Out[Stream]
+    exactly: bool, setup: Setup, nodes: Nodes, source: Vector, impedance: Vector, stream: Out[Stream]
 ) -> float:
     """Give each cell's heat to a first node whose excess temperature is source + impedance · heat.
 
-    Returns the largest change of a bulk temperature since the last pass.
+    Unless it is to cool `exactly` as its table says, the fluid keeps the specific heats for which its films were
+    taken. Returns the largest change of a bulk temperature since the last pass.
     """
     datum, entering, change = stream.datum, stream.inlet_temperature, 0.0
-    enthalpy, local = enthalpy_of(0, setup, given, bulk, entering), setup.properties == Properties.LOCAL
+    by_table = exactly and setup.properties == Properties.LOCAL
+    enthalpy = enthalpy_at(setup.fluid, entering) if by_table else 0.0
     for place in range(len(stream.heat)):
         cell = cell_at(place, stream)
         decay, series, per_flow = stream.decay[cell], stream.series[cell], nodes.widths[cell] / stream.flow
         conductance = decay / (series + decay * impedance[cell])
         flat = (entering - datum - source[cell]) * conductance
         # The slope lags behind the step, so it must carry neither the fluid nor the node out of bounds.
-        capacity, node = stream.local_heat[cell] / per_flow, 1.0 / (impedance[cell] + 1e-200)
+        capacity, node = 1.0 / stream.cooling[cell], 1.0 / (impedance[cell] + 1e-200)
         least = max((entering - datum - nodes.hottest) * capacity, (nodes.coldest - source[cell]) * node)
         most = min((entering - datum - nodes.coldest) * capacity, (nodes.hottest - source[cell]) * node)
         heat = flat - stream.lean[cell] * stream.rise[cell] * conductance
         heat = clip(heat, min(least, flat), max(most, flat)) if len(nodes.masses) else heat
         enthalpy -= heat * per_flow
-        leaving = temperature_of(0, setup, given, bulk, enthalpy)
-        told = local and abs(entering - leaving) > 1e-6
-        stream.specific_heat[cell] = heat * per_flow / (entering - leaving) if told else 0.0
+        leaving = at_enthalpy(setup.fluid, enthalpy)[0] if by_table else entering - heat * stream.cooling[cell]
         mean = (
             datum + source[cell] + heat * (impedance[cell] + series) if decay < 0.999999 else 0.5 * (entering + leaving)
         )
@@ -188,6 +195,21 @@ def pass_along(
         stream.heat[cell], stream.bulk[cell], stream.leaving[cell] = heat, mean, leaving
         entering = leaving
     return change
+
+
+@kernel
+def take_specific_heats(setup: Setup, stream: Out[Stream]) -> None:
+    """Those of the last pass, if they vary."""
+    if setup.properties != Properties.LOCAL:
+        return
+    entering = stream.inlet_temperature
+    before = enthalpy_at(setup.fluid, entering)
+    for place in range(len(stream.heat)):
+        cell = cell_at(place, stream)
+        leaving = stream.leaving[cell]
+        after = enthalpy_at(setup.fluid, leaving)
+        stream.specific_heat[cell] = (before - after) / (entering - leaving) if abs(entering - leaving) > 1e-4 else 0.0
+        entering, before = leaving, after
 
 
 @kernel

@@ -62,7 +62,8 @@ def track_of(start: Start, mesh: Mesh) -> Track:
     contents.to_melt, contents.to_freeze = phases_left(inventory.pcm, inventory.stage, inventory.enthalpy)
     contents.stage, contents.stages = inventory.stage, _NO_MATRIX
     if is_lumped(case):
-        contents.nodes, contents.surface, contents.parcels = _NO_MATRIX, _NO_VECTOR, _NO_MATRIX
+        contents.nodes = contents.fluid = contents.parcels = _NO_MATRIX
+        contents.surface = _NO_VECTOR
         inputs, figures = start.packed.inputs(), np.zeros((len(FIGURES), 1))
         inputs[INPUTS.index("tube_flow")] = 0.0  # so that nothing is taken for marched already
         track.model = Stirred(
@@ -121,7 +122,7 @@ def blank_state(track: Track) -> State:
 
 
 def _make_room(like: Contents, contents: Contents) -> None:
-    for name in ("nodes", "stages", "surface", "parcels"):
+    for name in ("nodes", "stages", "surface", "fluid", "parcels"):
         held = getattr(like, name)
         setattr(contents, name, np.zeros(held.shape) if held.size else held)
 
@@ -156,9 +157,12 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     rows, walls = len(masses), len(masses) - len(enthalpies)
     nodes.in_series = nodes.within_surface if chain.has_fins else rows
     nodes.walls, nodes.masses, nodes.widths = walls, masses, np.diff(faces)
-    chain.stream.faces, chain.stream.datum, chain.stream.details = faces, system.datum, _NO_MATRIX
+    stream = chain.stream
+    stream.faces, stream.datum, stream.details = faces, system.datum, _NO_MATRIX
+    stream.found, contents.fluid = np.zeros((2, 6, cells))
+    stream.leaving, stream.bulk, stream.specific_heat, stream.film, stream.series, stream.heat = stream.found
     chain.half_way, chain.whole.enthalpy, chain.halves.enthalpy, contents.nodes = np.zeros((4, rows, cells))
-    for record in (chain, nodes, chain.stream, chain.solver, chain.whole, chain.halves, chain.limiter):
+    for record in (chain, nodes, stream, chain.solver, chain.whole, chain.halves, chain.limiter):
         record.fill(rows + 1, cells)
     nodes.stages[:] = inventory.stage
     contents.stages = nodes.stages[: rows * (chain.has_rings and inventory.remembers)].copy()

@@ -8,9 +8,18 @@ one tube. A wall's node has its excess temperature for an enthalpy, and so its h
 import math
 
 from marcher.kernels.compiling.elementary import clip
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import abreast, formula, kernel
 from marcher.kernels.compiling.records import Matrix, Out, Record, Vector
-from marcher.kernels.transient.pcm import SUPERCOOLED, Pcm, excess_on, fraction_on, just_beyond, piece_at
+from marcher.kernels.transient.pcm import (
+    SUPERCOOLED,
+    Pcm,
+    Piece,
+    excess_on,
+    fraction_on,
+    just_beyond,
+    piece_at,
+    plain_piece,
+)
 
 
 class Nodes(Record):
@@ -28,6 +37,8 @@ class Nodes(Record):
     resistance: Matrix  # on the inner side of each node, without the fluid's film
     coldest: float  # no excess temperature may leave these bounds during the step
     hottest: float
+    least: Vector  # scratch
+    most: Vector
 
 
 class Solver(Record):
@@ -40,10 +51,7 @@ class Solver(Record):
     link: Matrix  # these three: see `eliminate`
     source: Matrix
     impedance: Matrix
-    # Handed to the next node; a loop that reads one row of an array and writes another does not vectorise.
-    last_link: Vector
-    last_source: Vector
-    passed: Vector
+    passed: Vector  # the heat that is handed to the next node
 
 
 class Outcome(Record):
@@ -60,7 +68,6 @@ class Limiter(Record):
 
     lowest: Matrix
     highest: Matrix
-    found: Matrix
     carried: Vector
 
 
@@ -69,18 +76,30 @@ def read_nodes(pcm: Pcm, enthalpy: Matrix, nodes: Out[Nodes]) -> None:
     """Each node's temperature and liquid fraction."""
     rows, cells = enthalpy.shape
     for row in range(nodes.walls):
-        for cell in range(cells):
+        for cell in abreast(cells):
             nodes.excess[row, cell] = enthalpy[row, cell]
+    plain, (plain_cells, other_cells) = pcm.plain, _parted(pcm, cells)
     for row in range(nodes.walls, rows):
-        for cell in range(cells):
-            piece = piece_at(pcm, nodes.stages[row, cell], enthalpy[row, cell])
-            nodes.excess[row, cell] = excess_on(piece, enthalpy[row, cell])
-            nodes.fraction[row, cell] = fraction_on(piece, enthalpy[row, cell])
+        for cell in abreast(plain_cells):
+            _read(row, cell, plain_piece(plain, enthalpy[row, cell]), enthalpy, nodes)
+        for cell in range(other_cells):
+            _read(row, cell, piece_at(pcm, nodes.stages[row, cell], enthalpy[row, cell]), enthalpy, nodes)
 
 
 @formula
-def _assume(row: int, cell: int, guess: float, pcm: Pcm, nodes: Nodes, start: Matrix, solver: Out[Solver]) -> None:
-    piece = piece_at(pcm, nodes.stages[row, cell], guess)
+def _parted(pcm: Pcm, cells: int) -> tuple[int, int]:
+    """The cells for a loop over a plain PCM, which vectorises, and those for one over any other."""
+    return (cells, 0) if pcm.is_plain else (0, cells)
+
+
+@formula
+def _read(row: int, cell: int, piece: Piece, enthalpy: Matrix, nodes: Out[Nodes]) -> None:
+    own = enthalpy[row, cell]
+    nodes.excess[row, cell], nodes.fraction[row, cell] = excess_on(piece, own), fraction_on(piece, own)
+
+
+@formula
+def _assume(row: int, cell: int, piece: Piece, start: Matrix, solver: Out[Solver]) -> None:
     solver.lowest[row, cell], solver.highest[row, cell] = piece.lowest, piece.highest
     solver.level[row, cell], solver.slope[row, cell] = excess_on(piece, start[row, cell]), piece.excess_slope
 
@@ -90,56 +109,80 @@ def assume_pieces(pcm: Pcm, nodes: Nodes, start: Matrix, guess: Matrix, solver: 
     """Assume that each node of PCM ends the step in the piece of its `guess`."""
     rows, cells = start.shape
     for row in range(nodes.walls):
-        for cell in range(cells):
+        for cell in abreast(cells):
             solver.level[row, cell], solver.slope[row, cell] = start[row, cell], 1.0
+    plain, (plain_cells, other_cells) = pcm.plain, _parted(pcm, cells)
     for row in range(nodes.walls, rows):
-        for cell in range(cells):
-            _assume(row, cell, guess[row, cell], pcm, nodes, start, solver)
+        for cell in abreast(plain_cells):
+            _assume(row, cell, plain_piece(plain, guess[row, cell]), start, solver)
+        for cell in range(other_cells):
+            _assume(row, cell, piece_at(pcm, nodes.stages[row, cell], guess[row, cell]), start, solver)
+
+
+@formula
+def _next_guess(row: int, cell: int, pcm: Pcm, bold: bool, end: Matrix, solver: Solver) -> float:
+    """NaN for a node that has ended in the piece assumed."""
+    found, frozen, melted = end[row, cell], pcm.frozen + pcm.slack, pcm.melted - pcm.slack
+    guess = just_beyond(pcm, solver.lowest[row, cell], solver.highest[row, cell], found)
+    leaps = bold & (frozen < guess) & (guess < melted) & (abs(found - guess) > pcm.slack)
+    return clip(found, frozen, melted) if leaps else guess
 
 
 @kernel
-def pieces_hold(pcm: Pcm, nodes: Nodes, bold: bool, start: Matrix, end: Matrix, solver: Out[Solver]) -> bool:
-    """Whether each node has ended in the piece assumed. One that has not moves on by one, or if `bold` by a phase."""
+def correct_pieces(pcm: Pcm, nodes: Nodes, bold: bool, start: Matrix, end: Matrix, solver: Out[Solver]) -> int:
+    """Move each node that has not ended in the piece assumed on by one, or if `bold` by a phase.
+
+    Returns the number of rows up to the last that has such a node.
+    """
     rows, cells = start.shape
-    frozen, melted, holds = pcm.frozen + pcm.slack, pcm.melted - pcm.slack, True
+    plain, (plain_cells, other_cells), slack, unsettled = pcm.plain, _parted(pcm, cells), pcm.slack, 0
     for row in range(nodes.walls, rows):
-        for cell in range(cells):
-            guess = just_beyond(pcm, solver.lowest[row, cell], solver.highest[row, cell], end[row, cell])
+        strays = False
+        for cell in abreast(cells):
+            found = end[row, cell]
+            strays |= (found > solver.highest[row, cell] + slack) | (found < solver.lowest[row, cell] - slack)
+        if not strays:
+            continue
+        unsettled = row + 1
+        for cell in abreast(plain_cells):
+            guess = _next_guess(row, cell, pcm, bold, end, solver)
             if not math.isnan(guess):
-                if bold and frozen < guess < melted and abs(end[row, cell] - guess) > pcm.slack:
-                    guess = clip(end[row, cell], frozen, melted)
-                _assume(row, cell, guess, pcm, nodes, start, solver)
-                holds = False
-    return holds
+                _assume(row, cell, plain_piece(plain, guess), start, solver)
+        for cell in range(other_cells):
+            guess = _next_guess(row, cell, pcm, bold, end, solver)
+            if not math.isnan(guess):
+                _assume(row, cell, piece_at(pcm, nodes.stages[row, cell], guess), start, solver)
+    return unsettled
 
 
 @kernel
 def link_to_outside(nodes: Nodes, solver: Out[Solver]) -> None:
     """Begin the elimination at the node whose temperature is given."""
     last = len(nodes.masses)
-    for cell in range(len(nodes.widths)):
-        solver.last_link[cell], solver.last_source[cell] = 1.0 / nodes.resistance[last, cell], nodes.excess[last, cell]
+    for cell in abreast(len(nodes.widths)):
+        solver.link[last, cell], solver.source[last, cell] = (
+            1.0 / nodes.resistance[last, cell],
+            nodes.excess[last, cell],
+        )
 
 
 @kernel
-def eliminate(step: float, nodes: Nodes, solver: Out[Solver]) -> None:
-    """From the outside inward, reduce each node with all beyond it to: excess = source + impedance · heat in.
+def eliminate(step: float, rows: int, nodes: Nodes, solver: Out[Solver]) -> None:
+    """From a row inward, reduce each node with all beyond it to: excess = source + impedance · heat in.
 
-    This is the tridiagonal solve, in a form without differences of large numbers.
+    This is the tridiagonal solve, in a form without differences of large numbers, and with one division.
     """
-    rows, cells = nodes.in_series, len(nodes.widths)
-    link, source = solver.last_link, solver.last_source
-    for cell in range(cells):
-        solver.link[rows, cell], solver.source[rows, cell] = link[cell], source[cell]
     for row in range(rows - 1, -1, -1):
         per_mass = step / nodes.masses[row]
-        for cell in range(cells):
+        for cell in abreast(len(nodes.widths)):
             warming = solver.slope[row, cell] * per_mass
-            coupling = warming * link[cell]
-            share = 1.0 / (1.0 + coupling)
-            solver.source[row, cell] = source[cell] = (solver.level[row, cell] + coupling * source[cell]) * share
-            solver.impedance[row, cell] = impedance = warming * share
-            solver.link[row, cell] = link[cell] = 1.0 / (nodes.resistance[row, cell] + impedance)
+            coupling = warming * solver.link[row + 1, cell]
+            whole = 1.0 + coupling
+            series = nodes.resistance[row, cell] * whole + warming
+            inverse = 1.0 / (whole * series)
+            share = series * inverse
+            solver.source[row, cell] = (solver.level[row, cell] + coupling * solver.source[row + 1, cell]) * share
+            solver.impedance[row, cell], solver.link[row, cell] = warming * share, whole * whole * inverse
 
 
 @kernel
@@ -148,15 +191,50 @@ def substitute(
 ) -> None:
     """Hand the fluid's heat outward from node to node, which conserves energy exactly."""
     rows, cells, passed = nodes.in_series, len(heat), solver.passed
-    for cell in range(cells):
+    for cell in abreast(cells):
         passed[cell] = heat[cell]
     for row in range(rows):
         per_mass = step / nodes.masses[row]
-        for cell in range(cells):
+        for cell in abreast(cells):
             excess[row, cell] = own = solver.source[row, cell] + solver.impedance[row, cell] * passed[cell]
             onward = solver.link[row + 1, cell] * (own - solver.source[row + 1, cell])
             end[row, cell] = start[row, cell] + per_mass * (passed[cell] - onward)
             passed[cell] = onward
+
+
+@kernel
+def extremes(first: int, last: int, values: Matrix, nodes: Out[Nodes]) -> tuple[float, float]:
+    """The lowest and the highest value in some rows of nodes."""
+    least, most, cells = nodes.least, nodes.most, len(nodes.widths)
+    for cell in abreast(cells):
+        least[cell], most[cell] = math.inf, -math.inf
+    for row in range(first, last):
+        for cell in abreast(cells):
+            least[cell], most[cell] = min(least[cell], values[row, cell]), max(most[cell], values[row, cell])
+    lowest, highest = math.inf, -math.inf
+    for cell in range(cells):
+        lowest, highest = min(lowest, least[cell]), max(highest, most[cell])
+    return lowest, highest
+
+
+@kernel
+def weighed(first: int, last: int, values: Matrix, nodes: Out[Nodes]) -> tuple[float, float]:
+    """The sum of mass times value over some rows of nodes, and their mass.
+
+    Both are summed alike, so that values of one have a mean of exactly one.
+    """
+    sums, cells, per_length = nodes.least, len(nodes.widths), 0.0
+    for cell in abreast(cells):
+        sums[cell] = 0.0
+    for row in range(first, last):
+        own = nodes.masses[row]
+        per_length += own
+        for cell in abreast(cells):
+            sums[cell] += own * values[row, cell]
+    total = mass = 0.0
+    for cell in range(cells):
+        total, mass = total + nodes.widths[cell] * sums[cell], mass + nodes.widths[cell] * per_length
+    return total, mass
 
 
 @kernel
@@ -166,11 +244,11 @@ def step_error(first: int, last: int, nodes: Nodes, whole: Outcome, halves: Outc
     Node by node the difference jumps whenever a front passes, though the answer does not suffer.
     """
     cells = len(nodes.widths)
-    for cell in range(cells):
+    for cell in abreast(cells):
         shift[cell] = 0.0
     for row in range(first, last):
         weight = nodes.masses[row] * (last - row) / (last - first)
-        for cell in range(cells):
+        for cell in abreast(cells):
             shift[cell] += weight * (halves.enthalpy[row, cell] - whole.enthalpy[row, cell])
     squares = length = 0.0
     for cell in range(cells):
@@ -181,22 +259,24 @@ def step_error(first: int, last: int, nodes: Nodes, whole: Outcome, halves: Outc
 
 
 @kernel
-def extrapolate(pcm: Pcm, nodes: Nodes, whole: Outcome, halves: Outcome, limiter: Out[Limiter]) -> None:
+def extrapolate(
+    pcm: Pcm, nodes: Nodes, whole: Outcome, halves: Outcome, limiter: Out[Limiter], found: Out[Matrix]
+) -> None:
     """Find 2 · halves − whole, as far as temperatures stay in bounds.
 
     Where a ring has just melted, that formula would turn latent heat into a spike of temperature.
     Such heat is carried on to the front instead. What a cell has no room for stays in `carried`.
     """
     rows, cells = halves.enthalpy.shape
-    low, high, found, carried = limiter.lowest, limiter.highest, limiter.found, limiter.carried
+    low, high, carried = limiter.lowest, limiter.highest, limiter.carried
     solid_heat, liquid_heat = 1.0 / pcm.melting[0].excess_slope, 1.0 / pcm.melting[len(pcm.melting) - 1].excess_slope
     frozen, melted = (-math.inf, -math.inf) if nodes.stage == SUPERCOOLED else (pcm.frozen, pcm.melted)
     sharp = pcm.is_sharp
-    for cell in range(cells):
+    for cell in abreast(cells):
         carried[cell] = 0.0
     for row in range(rows):
         mass, wall = nodes.masses[row], row < nodes.walls
-        for cell in range(cells):
+        for cell in abreast(cells):
             fine, coarse, near = halves.enthalpy[row, cell], whole.enthalpy[row, cell], halves.excess[row, cell]
             rise = near - whole.excess[row, cell]
             further = clip(near + rise, min(nodes.coldest, near), max(nodes.hottest, near)) - near
@@ -212,7 +292,7 @@ def extrapolate(pcm: Pcm, nodes: Nodes, whole: Outcome, halves: Outcome, limiter
             found[row, cell], carried[cell] = _absorb(2.0 * fine - coarse, carried[cell], mass, least, most)
     for row in range(rows - 1, -1, -1):
         mass = nodes.masses[row]
-        for cell in range(cells):
+        for cell in abreast(cells):
             found[row, cell], carried[cell] = _absorb(
                 found[row, cell], carried[cell], mass, low[row, cell], high[row, cell]
             )

@@ -10,7 +10,7 @@ from typing import Annotated, Any, TypeAlias
 from numpy.typing import NDArray
 
 from marcher.kernels.compiling.elementary import blend
-from marcher.kernels.compiling.jit import kernel, part
+from marcher.kernels.compiling.jit import abreast, kernel, part
 from marcher.kernels.compiling.records import Linked, Matrix, Out, Record, Vector, table_of
 from marcher.kernels.transient.solid.conduction import Nodes, Solver
 from marcher.kernels.transient.solid.fronts import OFF_SOLID, TRACE, is_mixed, melt_convection, parts_of, phase_driven
@@ -89,7 +89,7 @@ def _add_parts(index: int, radially: bool, system: System, nodes: Nodes, fins: F
         (node.inner, node.outer, node.radial) if radially else (node.nearer, node.further, node.lateral)
     )
     following = index + (fins.slices if radially else 1) if after != NO_ROW else 0  # the root's row is spare
-    for cell in range(len(fins.melt)):
+    for cell in abreast(len(fins.melt)):
         first = second = 0.5 / fins.conductivity
         if node.row >= nodes.walls:
             own = nodes.fraction[node.row, cell]
@@ -115,18 +115,18 @@ def fin_resistances(
     """Find the grid's links. Returns whether melt convection is out of its range."""
     count, cells = len(fins.grid), len(surface)
     for row in range(nodes.walls):
-        for cell in range(cells):
+        for cell in abreast(cells):
             nodes.fraction[row, cell] = phase_driven(system.pcm, nodes, nodes.excess[row, cell])
     unproven = _stir_melt(system, nodes, surface, fins)
     for index in range(count):
         node = fins.grid[index]
-        for cell in range(cells):
+        for cell in abreast(cells):
             fins.inward[index, cell], fins.sideways[index, cell] = node.inner_contact, node.nearer_contact
     for index in range(1, count):
         _add_parts(index, True, system, nodes, fins, fins.inward)
         _add_parts(index, False, system, nodes, fins, fins.sideways)
     for index in range(1, count):
-        for cell in range(cells):
+        for cell in abreast(cells):
             fins.inward[index, cell] = 1.0 / fins.inward[index, cell]
             fins.sideways[index, cell] = 1.0 / fins.sideways[index, cell]
     return unproven
@@ -135,21 +135,21 @@ def fin_resistances(
 @kernel
 def _assemble(step: float, nodes: Nodes, solver: Solver, fins: Out[Fins]) -> None:
     slices, cells, ambient = fins.slices, len(fins.melt), nodes.excess[len(nodes.masses)]
-    for cell in range(cells):
+    for cell in abreast(cells):
         fins.ground[0, cell] = fins.current[0, cell] = 0.0
     for index in range(1, len(fins.grid)):
         node, first = fins.grid[index], index * slices
         row, loss, per_step = node.row, node.loss, nodes.masses[node.row] / step
-        for cell in range(cells):
+        for cell in abreast(cells):
             holding = per_step / (solver.slope[row, cell] + 1e-100)
             fins.ground[index, cell] = holding + loss
             fins.current[index, cell] = holding * solver.level[row, cell] + loss * ambient[cell]
         for link in range(first, first + slices):
-            for cell in range(cells):
+            for cell in abreast(cells):
                 fins.band[link, cell] = 0.0
-        for cell in range(cells):
+        for cell in abreast(cells):
             fins.band[first, cell] = fins.sideways[index, cell]
-        for cell in range(cells):
+        for cell in abreast(cells):
             fins.band[first + min(index, slices) - 1, cell] += fins.inward[index, cell]
 
 
@@ -161,29 +161,29 @@ def reduce_fins(step: float, nodes: Nodes, solver: Out[Solver], fins: Out[Fins])
     """
     _assemble(step, nodes, solver, fins)
     slices, cells, band, own, weight = fins.slices, len(fins.melt), fins.band, fins.own_band, fins.weight
-    ground, current = solver.last_link, solver.last_source
+    ground, current = solver.link[nodes.in_series], solver.source[nodes.in_series]
     for index in range(len(fins.grid) - 1, -1, -1):
         reach, inverse = min(index, slices), fins.inverse[index]
-        for cell in range(cells):
+        for cell in abreast(cells):
             inverse[cell] = ground[cell] = fins.ground[index, cell]
             current[cell] = fins.current[index, cell]
         for back in range(reach):
-            for cell in range(cells):
+            for cell in abreast(cells):
                 own[back, cell] = band[index * slices + back, cell]
                 inverse[cell] += own[back, cell]
-        for cell in range(cells):
+        for cell in abreast(cells):
             inverse[cell] = 1.0 / inverse[cell]
         for back in range(reach):
             neighbour = index - 1 - back
-            for cell in range(cells):
+            for cell in abreast(cells):
                 weight[cell] = own[back, cell] * inverse[cell]
                 fins.ground[neighbour, cell] += weight[cell] * ground[cell]
                 fins.current[neighbour, cell] += weight[cell] * current[cell]
             for further in range(back + 1, reach):
                 link = band[neighbour * slices + further - back - 1]
-                for cell in range(cells):
+                for cell in abreast(cells):
                     link[cell] += weight[cell] * own[further, cell]
-    for cell in range(cells):
+    for cell in abreast(cells):
         current[cell] /= ground[cell]
 
 
@@ -200,16 +200,16 @@ def spread_fins(
     """Find the grid's temperatures from its root's, and the PCM's enthalpies from the heat that its links carry."""
     slices, cells, found, gain, total = fins.slices, len(fins.melt), fins.excess, fins.gain, fins.weight
     ambient, lost = nodes.excess[len(nodes.masses)], solver.passed
-    for cell in range(cells):
+    for cell in abreast(cells):
         found[0, cell], lost[cell] = excess[fins.grid[0].row, cell], 0.0
     for index in range(1, len(fins.grid)):
         inner, loss = max(index - slices, 0), fins.grid[index].loss
-        for cell in range(cells):
+        for cell in abreast(cells):
             total[cell] = fins.current[index, cell]
         for back in range(min(index, slices)):
-            for cell in range(cells):
+            for cell in abreast(cells):
                 total[cell] += fins.band[index * slices + back, cell] * found[index - 1 - back, cell]
-        for cell in range(cells):
+        for cell in abreast(cells):
             found[index, cell] = own = total[cell] * fins.inverse[index, cell]
             radial = fins.inward[index, cell] * (found[inner, cell] - own)
             lateral, leaving = fins.sideways[index, cell] * (found[index - 1, cell] - own), loss * (own - ambient[cell])
@@ -219,6 +219,6 @@ def spread_fins(
     for index in range(1, len(fins.grid)):
         row = fins.grid[index].row
         per_mass, is_metal = step / nodes.masses[row], row < nodes.walls
-        for cell in range(cells):
+        for cell in abreast(cells):
             excess[row, cell] = found[index, cell]
             end[row, cell] = found[index, cell] if is_metal else start[row, cell] + per_mass * gain[index, cell]

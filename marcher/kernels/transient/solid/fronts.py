@@ -92,12 +92,10 @@ def melt_convection(
         math.sqrt(inner), math.sqrt(outer), mobility * _density_spread(material, coldest, hottest)
     )
     stirring = raithby_hollands(rayleigh, prandtl)
-    return stirring, stirring > 1.0 and (
-        rayleigh > MELT_RAYLEIGH
-        or outer > MELT_RADIUS_RATIO**2 * inner
-        or not MELT_PRANDTL[0] <= prandtl <= MELT_PRANDTL[1]
-        or (material.expansion_exponent != 1.0 and material.solidus + hottest > WARMEST_COLD_WATER)
-    )
+    beyond = (rayleigh > MELT_RAYLEIGH) | (outer > MELT_RADIUS_RATIO**2 * inner)
+    beyond |= (prandtl < MELT_PRANDTL[0]) | (prandtl > MELT_PRANDTL[1])
+    beyond |= (material.expansion_exponent != 1.0) & (material.solidus + hottest > WARMEST_COLD_WATER)
+    return stirring, (stirring > 1.0) & beyond
 
 
 @formula

@@ -7,7 +7,7 @@ all at that temperature, so each of its parts reaches from a face to the nearest
 import math
 
 from marcher.kernels.compiling.elementary import blend, log
-from marcher.kernels.compiling.jit import entry, formula, kernel, part
+from marcher.kernels.compiling.jit import abreast, entry, formula, kernel, part
 from marcher.kernels.compiling.records import Matrix, Out, Record, Vector
 from marcher.kernels.transient.pcm import SUPERCOOLED, Material, specific_volume
 from marcher.kernels.transient.solid.conduction import Nodes
@@ -41,7 +41,13 @@ class Rings(Record):
     start: Matrix  # the squares of its radii
     end: Matrix
     stirring: Matrix  # the melt's effective conductivity over its own
+    layer: Matrix  # the number of its layer of melt, from 1; or 0
     square: Vector  # handed from ring to ring
+    layers: Vector  # the number of layers
+    melt: Vector  # these four, of one layer: its mass, the square of its inner radius, and its extremes
+    inner: Vector
+    coldest: Vector
+    hottest: Vector
 
 
 @kernel
@@ -50,7 +56,7 @@ def _part_at_fronts(rings: Out[Rings]) -> None:
     count, cells = len(rings.masses), len(rings.square)
     fraction, reach, share, liquid = rings.fraction, rings.reach, rings.share, rings.liquid
     for ring in range(count):
-        for cell in range(cells):
+        for cell in abreast(cells):
             own = fraction[ring + 1, cell]
             inward, first, outward, second = front_parts(fraction[ring, cell], own, fraction[ring + 2, cell])
             reach[2 * ring, cell], reach[2 * ring + 1, cell] = inward, outward
@@ -58,7 +64,7 @@ def _part_at_fronts(rings: Out[Rings]) -> None:
             liquid[2 * ring + 1, cell] = second if is_mixed(own) else own
     for ring in range(count):
         before, after = max(2 * ring - 1, 0), min(2 * ring + 2, 2 * count - 1)
-        for cell in range(cells):
+        for cell in abreast(cells):
             inner, own, outer = fraction[ring, cell], fraction[ring + 1, cell], fraction[ring + 2, cell]
             place = node_place(
                 reach[before, cell] if is_mixed(inner) & (ring > 0) else 1.0 - abs(inner - own),
@@ -74,7 +80,7 @@ def _part_in_mush(rings: Out[Rings]) -> None:
     fraction, share, liquid = rings.fraction, rings.share, rings.liquid
     for ring in range(len(rings.masses)):
         inner, outer = 2 * ring, 2 * ring + 1
-        for cell in range(len(rings.square)):
+        for cell in abreast(len(rings.square)):
             parts = mush_parts(fraction[ring, cell], fraction[ring + 1, cell], fraction[ring + 2, cell])
             share[inner, cell], liquid[inner, cell], share[outer, cell], liquid[outer, cell] = parts
 
@@ -98,9 +104,9 @@ def ring_resistances(
     count, cells, walls, material = len(rings.masses), len(rings.square), nodes.walls, system.material
     fraction, square = rings.fraction, rings.square
     for ring in range(count):
-        for cell in range(cells):
+        for cell in abreast(cells):
             fraction[ring + 1, cell] = nodes.fraction[walls + ring, cell]
-    for cell in range(cells):
+    for cell in abreast(cells):
         driven = phase_driven(system.pcm, nodes, driving[cell])
         # A wall that holds heat would chatter about the melting point, were the first node to slide toward it.
         is_idle = math.isnan(driving[cell]) or (walls > 0 and not is_mixed(fraction[1, cell]))
@@ -111,61 +117,83 @@ def ring_resistances(
         _part_at_fronts(rings)
     else:
         _part_in_mush(rings)
-    for cell in range(cells if walls else 0):
+    for cell in abreast(cells if walls else 0):
         rings.share[0, cell] = max(rings.share[0, cell], OFF_SOLID)
     for ring in range(count):
         inner, outer, area = 2 * ring, 2 * ring + 1, rings.masses[ring] * (1 / math.pi)
-        for cell in range(cells):
+        for cell in abreast(cells):
             rings.start[inner, cell], rings.stirring[inner, cell] = square[cell], 1.0
             within = area * rings.share[inner, cell] * specific_volume(material, rings.liquid[inner, cell])
             rings.end[inner, cell] = square[cell] + within
-        for cell in range(cells):
+        for cell in abreast(cells):
             square[cell] += area * specific_volume(material, fraction[ring + 1, cell])
             rings.end[outer, cell], rings.stirring[outer, cell] = square[cell], 1.0
             beyond = area * rings.share[outer, cell] * specific_volume(material, rings.liquid[outer, cell])
             rings.start[outer, cell] = square[cell] - beyond
     unproven = rings.convecting and _stir(material, system.pcm.is_sharp, nodes, surface, rings)
-    for cell in range(cells):
+    for cell in abreast(cells):
         nodes.resistance[walls, cell] = wall_tail
     for index in range(2 * count - 1):
         row = nodes.resistance[walls + (index + 1) // 2]
-        for cell in range(cells):
+        for cell in abreast(cells):
             row[cell] = _resistance(index, cell, material, rings) + (0.0 if index % 2 else row[cell])
     return unproven
 
 
 @kernel
-def _stir(material: Material, sharp: bool, nodes: Nodes, surface: Vector, rings: Out[Rings]) -> bool:
-    """Treat each unbroken layer of melt as an annulus in natural convection.
+def _number_layers(sharp: bool, rings: Out[Rings]) -> int:
+    """Number each unbroken layer of melt. Returns the most that a cell has.
 
     A layer reaches from the tube or a front to the next front. Solid parts two layers for as long as any
     of it is left, however much thinner than a ring it is.
     """
-    parts, unproven = 2 * len(rings.masses), False
+    liquid, layers, cells = rings.liquid, rings.layers, len(rings.square)
+    for cell in abreast(cells):
+        rings.layer[0, cell] = layers[cell] = 1.0 if liquid[0, cell] > TRACE else 0.0
+    for index in range(1, 2 * len(rings.masses)):
+        may_part = sharp and index % 2 == 1
+        for cell in abreast(cells):
+            is_wet = liquid[index, cell] > TRACE
+            is_parted = (liquid[index - 1, cell] <= TRACE) | (may_part & is_mixed(rings.fraction[index // 2 + 1, cell]))
+            layers[cell] = number = layers[cell] + (1.0 if is_wet & is_parted else 0.0)
+            rings.layer[index, cell] = number if is_wet else 0.0
+    most = 0.0
+    for cell in range(cells):
+        most = max(most, layers[cell])
+    return int(most)
+
+
+@kernel
+def _stir(material: Material, sharp: bool, nodes: Nodes, surface: Vector, rings: Out[Rings]) -> bool:
+    """Treat each layer of melt as an annulus in natural convection."""
+    parts, cells, unproven = 2 * len(rings.masses), len(surface), False
     least = -math.inf if nodes.stage == SUPERCOOLED else 0.0  # the coldest that the melt can be
-    for cell in range(len(surface)):
-        index = 0
-        while index < parts:
-            if rings.liquid[index, cell] <= TRACE:
-                index += 1
-                continue
-            first, melt, ends = index, 0.0, False
-            coldest = hottest = max(surface[cell], least) if first == 0 else 0.0
-            while not ends:
-                ring = index >> 1
-                melt += rings.masses[ring] * rings.share[index, cell] * rings.liquid[index, cell]
-                excess = nodes.excess[nodes.walls + ring, cell]
-                coldest, hottest = min(coldest, excess), max(hottest, excess)
-                ends = sharp and index % 2 == 0 and is_mixed(rings.fraction[ring + 1, cell])
-                index += 1
-                ends = ends or index == parts or rings.liquid[index, cell] <= TRACE
-            inner, area = rings.start[first, cell], melt / (math.pi * material.density_liquid)
-            stirring, beyond = melt_convection(
-                material, inner, inner + area, coldest if index == parts else 0.0, hottest
-            )
-            for stirred in range(first, index):
-                rings.stirring[stirred, cell] = stirring
+    melt, inner, coldest, hottest = rings.melt, rings.inner, rings.coldest, rings.hottest
+    for count in range(_number_layers(sharp, rings)):
+        number = count + 1.0
+        for cell in abreast(cells):
+            at_tube = max(surface[cell], least)
+            coldest[cell] = hottest[cell] = at_tube if rings.layer[0, cell] == number else 0.0
+            melt[cell], inner[cell] = 0.0, rings.start[parts - 1, cell]
+        for index in range(parts):
+            mass, row = rings.masses[index // 2], nodes.walls + index // 2
+            for cell in abreast(cells):
+                within = rings.layer[index, cell] == number
+                own, excess = mass * rings.share[index, cell] * rings.liquid[index, cell], nodes.excess[row, cell]
+                start, so_far = rings.start[index, cell], melt[cell]
+                innermost, cold, hot = inner[cell], coldest[cell], hottest[cell]
+                melt[cell], inner[cell] = so_far + own * within, start if within & (so_far == 0.0) else innermost
+                coldest[cell] = min(cold, excess if within else cold)
+                hottest[cell] = max(hot, excess if within else hot)
+        for cell in abreast(cells):
+            outer, cold = inner[cell] + melt[cell] / (math.pi * material.density_liquid), coldest[cell]
+            cold = cold if rings.layer[parts - 1, cell] == number else 0.0
+            melt[cell], beyond = melt_convection(material, inner[cell], outer, cold, hottest[cell])
             unproven |= beyond
+        for index in range(parts):
+            for cell in abreast(cells):
+                stirred, other = melt[cell], rings.stirring[index, cell]
+                rings.stirring[index, cell] = stirred if rings.layer[index, cell] == number else other
     return unproven
 
 
