@@ -6,8 +6,9 @@ lanes lie at fixed offsets, which lets the compiler prove that they do not overl
 """
 
 import collections.abc
+import ctypes
 import inspect
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar, get_origin
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar, get_origin
 
 import numpy as np
 
@@ -82,13 +83,23 @@ def _words(kind: Any) -> int:
     return LANES if isinstance(kind, InLanes) else 1 + kind.dimensions if isinstance(kind, Linked) else 1
 
 
-class Record:
+class _Closed(type):
+    """Gives each record no attributes but its fields, so that a misspelt one is an error."""
+
+    def __new__(cls, name: str, bases: tuple[type, ...], names: dict[str, Any]) -> Any:
+        return super().__new__(cls, name, bases, {"__slots__": ()} | names)
+
+
+class Record(metaclass=_Closed):
     """A subclass's annotations are its fields. They start at zero."""
 
     fields: ClassVar[dict[str, tuple[int, Any]]] = {}  # the offset and the kind of each
     size: ClassVar[int] = 0
+    __slots__ = ("_held", "_whole_numbers", "address", "memory")
     memory: Floats
     address: int
+    _held: dict[str, Any]  # its parts that Python has seen, and what it links to, which is so kept alive
+    _whole_numbers: memoryview
 
     def __init_subclass__(cls) -> None:
         cls.fields, offset = {}, 0
@@ -98,14 +109,18 @@ class Record:
                 offset += -offset % _CACHE_LINE
             cls.fields[name], offset = (offset, kind), offset + _words(kind)
         cls.size = offset
+        for name, (offset, kind) in cls.fields.items():
+            setattr(cls, name, _field(name, offset, kind))
 
-    def __init__(self, memory: Floats | None = None, /, **values: Any) -> None:
-        if memory is None:
-            spare = np.zeros(self.size + _CACHE_LINE)
-            memory = spare[-spare.ctypes.data // 8 % _CACHE_LINE :][: self.size]
-        vars(self).update(memory=memory, _whole_numbers=memory.view(np.int64), address=memory.ctypes.data)
+    def __init__(self, **values: Any) -> None:
+        spare = np.zeros(self.size + _CACHE_LINE)
+        self._lie_in(spare, (start := _address(spare)), -start // 8 % _CACHE_LINE)
         for name, value in values.items():
             setattr(self, name, value)
+
+    def _lie_in(self, block: Floats, start: int, offset: int) -> None:
+        self.memory, self.address, self._held = block[offset : offset + self.size], start + 8 * offset, {}
+        self._whole_numbers = self.memory.data.cast("B").cast("q")
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. Linked arrays are shared with it."""
@@ -129,42 +144,63 @@ class Record:
         for name, array in arrays.items():
             setattr(self, name, array.copy())
 
-    if not TYPE_CHECKING:  # or a type checker would accept any name
 
-        def __getattr__(self, name):
-            if name not in self.fields:
-                raise AttributeError(f"{type(self).__name__} has no field {name}")
-            offset, kind = self.fields[name]
-            if kind is float:
-                return self.memory[offset]
-            if kind in (int, bool):
-                return kind(self._whole_numbers[offset])
-            if isinstance(kind, Linked | Routine | Referred):  # which are found without this method once they are set
-                return None
-            part = self.memory[offset : offset + _words(kind)]
-            if is_tuple(kind):
-                return kind(*part)
-            return vars(self).setdefault(name, kind(part) if is_record(kind) else part.view(kind.dtype))
+def _address(array: Any) -> int:
+    if array.size and array.flags.writeable:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # three times as quick as NumPy's
+    return int(array.ctypes.data) if array.size else 0
 
-        def __setattr__(self, name, value):
-            offset, kind = self.fields[name]
-            if kind is float:
-                self.memory[offset] = value
-            elif kind in (int, bool):
-                self._whole_numbers[offset] = value
-            elif is_tuple(kind):
-                self.memory[offset : offset + len(value)] = value
-            elif isinstance(kind, InLanes):
-                getattr(self, name)[:] = value
-            elif is_record(kind):
-                for field in kind.fields:
-                    setattr(getattr(self, name), field, getattr(value, field))
-            elif value is not None:
-                if isinstance(kind, Linked):
-                    assert (value.dtype, value.ndim, value.flags.c_contiguous) == (kind.dtype, kind.dimensions, True)
-                words = (value.ctypes.data, *value.shape) if isinstance(kind, Linked) else (value.address,)
-                self._whole_numbers[offset : offset + _words(kind)] = words
-                vars(self)[name] = value  # which also keeps it alive
+
+def _field(name: str, offset: int, kind: Any) -> property:
+    """How Python reads and writes a field."""
+    end = offset + _words(kind)
+
+    def set_float(record: Record, value: float) -> None:
+        record.memory[offset] = value
+
+    def set_whole(record: Record, value: int) -> None:
+        record._whole_numbers[offset] = int(value)
+
+    def set_words(record: Record, values: Any) -> None:
+        record.memory[offset:end] = values
+
+    def get_part(record: Record) -> Any:
+        if name not in record._held:
+            record._held[name] = part = kind.__new__(kind)
+            part._lie_in(record.memory, record.address, offset)
+        return record._held[name]
+
+    def set_part(record: Record, value: Record) -> None:
+        for field in kind.fields:
+            setattr(get_part(record), field, getattr(value, field))
+
+    def get_lanes(record: Record) -> Any:
+        return record.memory[offset:end].view(kind.dtype)
+
+    def set_lanes(record: Record, values: Any) -> None:
+        get_lanes(record)[:] = values
+
+    def link(record: Record, array: Any) -> None:
+        if array is not None:
+            assert (array.dtype, array.ndim, array.flags.c_contiguous) == (kind.dtype, kind.dimensions, True)
+            words, record._held[name] = record._whole_numbers, array
+            words[offset], words[offset + 1], words[end - 1] = _address(array), array.shape[0], array.shape[-1]
+
+    def refer(record: Record, other: Any) -> None:
+        if other is not None:
+            record._whole_numbers[offset], record._held[name] = other.address, other
+
+    if kind is float:  # as NumPy's, which a kernel that is not compiled may divide by zero
+        return property(lambda record: record.memory[offset], set_float)
+    if kind in (int, bool):
+        return property(lambda record: kind(record._whole_numbers[offset]), set_whole)
+    if is_tuple(kind):
+        return property(lambda record: kind._make(record.memory[offset:end]), set_words)
+    if is_record(kind):
+        return property(get_part, set_part)
+    if isinstance(kind, InLanes):
+        return property(get_lanes, set_lanes)
+    return property(lambda record: record._held.get(name), link if isinstance(kind, Linked) else refer)
 
 
 def table_of(row: type) -> Any:
