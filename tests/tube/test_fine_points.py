@@ -36,13 +36,28 @@ def test_the_stages_are_simpsons_rule_with_windows_that_match_their_weights():
     assert [stages[:, cell.BEND] @ reach**power for power in range(2)] == approx([0, 0])  # a line has no bend
 
 
-@pytest.mark.parametrize(("before", "now", "way"), [(2000, 2100, 2), (2600, 2500, 2), (3800, 3950, 1 / 3)])
-def test_a_cell_stops_short_of_the_next_kink_of_the_laws(before, now, way):
-    """The Reynolds number has gone from `before` to `now` in a metre, and so meets 2300 or 4000 after `way`."""
+def longest_cell(before, now, rates=(1.0, 1.0)):
+    """In a tube of ten cells of a metre, after one in which the Reynolds number has gone from `before` to `now`."""
     last = SimpleNamespace(start=[0.0], end=[1.0], reynolds=[before], longest=[math.inf])
+    last.first_rate, last.rate = ([rate] for rate in rates)
     setup, given = SimpleNamespace(transition_end=1e4), SimpleNamespace(length=[10.0], delay=[0.0])
     mesh.foresee_kinks(1, 10, setup, given, SimpleNamespace(reynolds=[now]), last)
-    assert way / 10 < last.longest[0] <= way
+    return last.longest[0]
+
+
+@pytest.mark.parametrize(("before", "now", "way"), [(2000, 2100, 2), (2600, 2500, 2), (3800, 3950, 1 / 3)])
+def test_a_cell_stops_short_of_the_next_kink_of_the_laws(before, now, way):
+    assert way / 10 < longest_cell(before, now) < way
+
+
+def test_a_cell_ends_on_a_kink_that_is_near_and_the_next_goes_on_from_there():
+    assert longest_cell(2405, 2305) == approx(0.05)
+    assert longest_cell(2400.01, 2300.01) == math.inf
+
+
+def test_a_cell_is_shortened_where_the_transition_changes_h_quickly():
+    assert longest_cell(7001, 7000, rates=(1.8, 1.0)) < 0.5 < longest_cell(7001, 7000, rates=(1.1, 1.0))
+    assert longest_cell(20_001, 20_000, rates=(1.8, 1.0)) > 1000
 
 
 def test_each_row_of_a_sweep_with_mean_properties_has_the_range_of_its_own():

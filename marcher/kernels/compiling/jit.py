@@ -27,7 +27,9 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-abreast = range  # for a loop none of whose turns reads or writes what another writes, which lets it vectorise
+# Loops that are compiled in a way of their own. No turn of the first may read or write what another writes.
+abreast = range  # vectorised without a test of that
+singly = range  # not vectorised: in a look-up, that would take gathers, which are slower
 _lock = threading.Lock()
 _log = logging.getLogger("marcher")
 

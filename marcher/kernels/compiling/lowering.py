@@ -72,7 +72,7 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         entry = super().lower_function_body()
         graph = analysis.compute_cfg_from_blocks(self.blocks)
         for loop in graph.loops().values():
-            self._hint(loop, any(self._goes_abreast(self.blocks[label]) for label in loop.entries))
+            self._hint(loop, {name for label in loop.entries for name in self._globals(self.blocks[label])})
         return entry
 
     def lower_block(self, block: Any) -> None:
@@ -81,16 +81,17 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         self._lowered[first] = [first, *self.function.blocks[made:]]
 
     @staticmethod
-    def _goes_abreast(block: Any) -> bool:
-        loaded = (each.value for each in block.find_insts(ir.Assign))
-        return any(isinstance(each, ir.Global) and each.name == "abreast" for each in loaded)
+    def _globals(block: Any) -> list[str]:
+        return [each.value.name for each in block.find_insts(ir.Assign) if isinstance(each.value, ir.Global)]
 
-    def _hint(self, loop: Any, independent: bool) -> None:
+    def _hint(self, loop: Any, named: set[str]) -> None:
         """Unrolled or interleaved, a loop would spend its time in its remainder."""
         module, header = self.module, self.blkmap[loop.header]
         blocks = [block for label in loop.body for block in self._lowered[self.blkmap[label]]]
         hints = [["llvm.loop.unroll.runtime.disable"], ["llvm.loop.interleave.count", llvm.IntType(32)(1)]]
-        if independent:
+        if "singly" in named:
+            hints.append(["llvm.loop.vectorize.width", llvm.IntType(32)(1)])
+        if "abreast" in named:
             group = _node(module)
             group.descr = lambda text: text.append("distinct !{}\n")
             hints.append(["llvm.loop.parallel_accesses", group])

@@ -1,13 +1,15 @@
-"""Fixed points, by the secant method inside a bracket, for all lanes at once."""
+"""Fixed points, by the secant method inside a bracket, for all lanes at once; and the crossings of a scan."""
 
 import math
 
-from marcher.kernels.compiling.jit import kernel
-from marcher.kernels.compiling.records import Out, Reals, Record
+from marcher.kernels.compiling.elementary import clip
+from marcher.kernels.compiling.jit import abreast, kernel, part
+from marcher.kernels.compiling.records import Matrix, Out, Reals, Record, Vector
 
 ITERATIONS = 200
 _PATIENCE = 12  # after this many, every other step halves the bracket
 _TOLERANCE = 1e-11
+_RIPPLE = 1e-3  # by which a miss may shrink, away from its root, and still count as level
 
 
 class Root(Record):
@@ -19,6 +21,8 @@ class Root(Record):
     high: Reals
     last_value: Reals  # equal to the value once that has arrived
     last_residual: Reals
+    reach: Reals  # the way to the fixed point over the residual, as the last secant has it
+    remembers: bool  # whether that serves the next search too
     slack: float  # a relative residual that is good enough, where all digits are not needed
 
 
@@ -26,25 +30,69 @@ class Root(Record):
 def open_bracket(count: int, low: float, high: float, root: Out[Root]) -> None:
     """Begin a search from the value that each lane holds."""
     for i in range(count):
-        root.low[i], root.high[i], root.last_residual[i] = low, high, math.nan
+        root.low[i], root.high[i], root.last_value[i] = low, high, root.value[i]
+        root.reach[i] = clip(root.reach[i], 0.5, 2.0) if root.remembers else 1.0
 
 
 @kernel
 def converged(count: int, iteration: int, root: Out[Root]) -> bool:
     """Move each value toward its fixed point. One that has arrived stays, whatever its neighbours do."""
     halve = iteration > _PATIENCE and iteration % 2 == 0
-    moving = 0
-    for i in range(count):
-        value, proposal = root.value[i], root.proposal[i]
-        residual = proposal - value
-        low = value if residual > 0.0 else root.low[i]
-        high = value if residual < 0.0 else root.high[i]
-        secant = value - residual * (value - root.last_value[i]) / (residual - root.last_residual[i])
+    tolerance, moving = _TOLERANCE + root.slack, False
+    for i in abreast(count):
+        value, proposal, low, high, reach = root.value[i], root.proposal[i], root.low[i], root.high[i], root.reach[i]
+        residual, step = proposal - value, value - root.last_value[i]
+        low, high = value if residual > 0.0 else low, value if residual < 0.0 else high
+        fresh = step / (root.last_residual[i] - residual)
+        root.reach[i] = reach = fresh if step != 0.0 else reach
+        secant = value + reach * residual
         following = secant if (low < secant) & (secant < high) else proposal
         outside = (following < low) | (following > high) | (halve & (high - low < math.inf))
         following = 0.5 * (low + high) if outside else following
-        moves = min(abs(residual), high - low) > (_TOLERANCE + root.slack) * abs(value)
+        moves = min(abs(residual), high - low) > tolerance * abs(value)
         root.low[i], root.high[i], root.last_value[i], root.last_residual[i] = low, high, value, residual
         root.value[i] = following if moves else value
-        moving += moves
-    return moving == 0
+        moving |= moves
+    return not moving
+
+
+@kernel
+def _lone_crossing(misses: Vector, doubt: float) -> int:
+    """The trial after which the sign changes; −1 unless the miss grows steadily from there, and soon beyond `doubt`.
+
+    It may lose its value toward either end.
+    """
+    last, below = len(misses) - 1, 0
+    while below < last and not misses[below] * misses[below + 1] < 0.0:
+        below += 1
+    if not (0 < below < last - 1 and math.isfinite(misses[below - 1] + misses[below + 2])):
+        return -1
+    for start, way in ((below, -1), (below + 1, 1)):
+        sign, least = math.copysign(1.0, misses[start]), max(abs(misses[start]), doubt)
+        for trial in range(start + way, last + 1 if way > 0 else -1, way):
+            miss = sign * misses[trial]
+            if miss < (1.0 - _RIPPLE) * least:
+                return -1
+            least = math.inf if math.isnan(miss) else max(least, miss)
+    return below
+
+
+@part
+def lone_crossings(places: Matrix, misses: Matrix, doubts: Vector, found: Out[Matrix]) -> None:
+    """For each row of trials that has one: the place of its root, and the slope there. Else NaN.
+
+    Both are those of the parabola through the nearest three trials.
+    """
+    for row in range(len(misses)):
+        x, miss = places[row], misses[row]
+        below = _lone_crossing(miss, doubts[row])
+        found[0, row] = found[1, row] = math.nan
+        if below < 0:
+            continue
+        near, far = (below, below + 1) if abs(miss[below]) < abs(miss[below + 1]) else (below + 1, below)
+        third, width = 2 * near - far, x[far] - x[near]
+        chord = (miss[far] - miss[near]) / width
+        bend = (chord - (miss[third] - miss[near]) / (x[third] - x[near])) / (x[far] - x[third])
+        tangent = chord - bend * width
+        slope = math.copysign(math.sqrt(abs(tangent * tangent - 4.0 * bend * miss[near])), chord)
+        found[0, row], found[1, row] = x[near] - 2.0 * miss[near] / (tangent + slope), slope

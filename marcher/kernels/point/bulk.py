@@ -1,9 +1,9 @@
 """The state of the bulk: from a table, frozen at a mean temperature, or constant."""
 
 from marcher.kernels.codes import Properties
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import formula, kernel, singly
 from marcher.kernels.compiling.records import Out, Reals
-from marcher.kernels.point.fluid_table import at_enthalpy, enthalpy_at, find_row, read_row, rise_for
+from marcher.kernels.point.fluid_table import at_enthalpy, enthalpy_at, find_rows, find_temperatures, read_row, rise_for
 from marcher.kernels.point.given import Given
 from marcher.kernels.point.setup import Setup
 from marcher.kernels.point.state import Bulk
@@ -35,9 +35,9 @@ def take_properties(count: int, setup: Setup, given: Given, temperatures: Reals,
             bulk.compliance[i] = given.compliance[i]
     else:
         table = setup.fluid
-        for i in range(count):
-            index, within = find_row(table, temperatures[i], False)
-            bulk.row[i], bulk.rise[i] = index, within - table[index].temperature
+        find_temperatures(count, table, temperatures, bulk.rows)
+        for i in singly(count):
+            bulk.rise[i] = bulk.rows.key[i] - table[bulk.rows.row[i]].temperature
         _read_rows(count, setup, False, bulk)
     _take_groups(count, given, bulk)
 
@@ -46,20 +46,20 @@ def take_properties(count: int, setup: Setup, given: Given, temperatures: Reals,
 def take_state(count: int, setup: Setup, given: Given, bulk: Out[Bulk]) -> None:
     """From each lane's enthalpy, its temperature and, unless they are frozen, its properties.
 
-    This is `at_enthalpy` in three loops, so that the root and the divisions in the second can vectorise.
+    This is `at_enthalpy` in several loops, so that its root and its divisions can vectorise.
     """
     if setup.properties != Properties.LOCAL:
         for i in range(count):
             bulk.temperature[i] = temperature_of(i, setup, given, bulk, bulk.enthalpy[i])
         return
     table, beyond = setup.fluid, False
+    find_rows(count, table, bulk.enthalpy, True, bulk.rows)
+    for i in singly(count):
+        row = table[bulk.rows.row[i]]
+        bulk.gain[i], bulk.specific_heat[i], bulk.slope[i] = row.enthalpy, row.specific_heat, row.specific_heat_slope
     for i in range(count):
-        index, within = find_row(table, bulk.enthalpy[i], True)
-        bulk.row[i], bulk.gain[i] = index, within - table[index].enthalpy
-        bulk.specific_heat[i], bulk.slope[i] = table[index].specific_heat, table[index].specific_heat_slope
-        beyond |= within != bulk.enthalpy[i]
-    for i in range(count):
-        bulk.rise[i] = rise_for(bulk.gain[i], bulk.specific_heat[i], bulk.slope[i])[0]
+        bulk.rise[i] = rise_for(bulk.rows.key[i] - bulk.gain[i], bulk.specific_heat[i], bulk.slope[i])[0]
+        beyond |= bulk.rows.key[i] != bulk.enthalpy[i]
     _read_rows(count, setup, True, bulk)
     for i in range(count if beyond else 0):
         bulk.temperature[i] = at_enthalpy(table, bulk.enthalpy[i])[0]
@@ -69,10 +69,8 @@ def take_state(count: int, setup: Setup, given: Given, bulk: Out[Bulk]) -> None:
 @formula
 def _read_rows(count: int, setup: Setup, with_temperature: bool, bulk: Out[Bulk]) -> None:
     table = setup.fluid
-    for i in range(count):
-        if bulk.row[i] < 0:  # never so; but a way out keeps the compiler from gathers, which are slower
-            break
-        row, rise = table[bulk.row[i]], bulk.rise[i]
+    for i in singly(count):
+        row, rise = table[bulk.rows.row[i]], bulk.rise[i]
         found = read_row(row, rise)
         bulk.density[i], bulk.specific_heat[i], bulk.viscosity[i], bulk.conductivity[i], bulk.expansion[i] = found
         if with_temperature:

@@ -2,12 +2,12 @@
 
 from marcher.kernels.codes import Properties
 from marcher.kernels.compiling.elementary import power
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import formula, kernel, singly
 from marcher.kernels.compiling.records import Out, Reals
 from marcher.kernels.laws.auto import auto_scatter
 from marcher.kernels.laws.constants import GRAVITY
 from marcher.kernels.laws.regimes import nearness
-from marcher.kernels.point.fluid_table import at_temperature
+from marcher.kernels.point.fluid_table import at_row, find_temperatures
 from marcher.kernels.point.given import Given
 from marcher.kernels.point.setup import Setup
 from marcher.kernels.point.state import Ambient, Bulk, Film, Place
@@ -79,8 +79,9 @@ def find_h(count: int, setup: Setup, given: Given, bulk: Bulk, wall_temperature:
                 film.wall_viscosity[i], film.wall_prandtl[i] = bulk.viscosity[i], given.wall_prandtl[i]
         else:
             table = setup.fluid
-            for i in range(count):
-                _, specific_heat, viscosity, conductivity, _ = at_temperature(table, wall_temperature[i])
+            find_temperatures(count, table, wall_temperature, film.rows)
+            for i in singly(count):
+                _, specific_heat, viscosity, conductivity, _ = at_row(i, table, film.rows)
                 film.wall_viscosity[i], film.wall_prandtl[i] = viscosity, viscosity * specific_heat / conductivity
         setup.correct_nusselt(count, given, bulk, wall_temperature, film)
         if setup.buoyant:

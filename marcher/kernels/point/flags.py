@@ -4,7 +4,7 @@ import math
 
 from marcher.kernels.codes import Failure, Flag, Properties
 from marcher.kernels.compiling.elementary import exp, mean_decay
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import abreast, formula, kernel, singly
 from marcher.kernels.compiling.records import Out
 from marcher.kernels.compiling.roots import Root
 from marcher.kernels.laws.constants import FRICTION_TRANSITION_END, GRAVITY, LAMINAR_END
@@ -22,7 +22,7 @@ from marcher.kernels.laws.regimes import (
     nearness,
     swelling,
 )
-from marcher.kernels.point.fluid_table import at_temperature
+from marcher.kernels.point.fluid_table import at_row, find_temperatures
 from marcher.kernels.point.given import Given
 from marcher.kernels.point.setup import Setup
 from marcher.kernels.point.state import Bulk, Film, OuterFilm, Place, Status, Wall
@@ -122,23 +122,29 @@ def _flag_contrasts(
 ) -> None:
     """The flags of properties that differ between the bulk and the wall."""
     table, uncorrected = setup.fluid, setup.correlated and not setup.wall_corrected
-    for i in range(count):
+    find_temperatures(count, table, wall.inner_temperature, status.rows)
+    for i in singly(count):
+        _, _, status.viscosity[i], _, status.expansion[i] = at_row(i, table, status.rows)
+    any_slow = False
+    for i in abreast(count):
         reynolds, core, surface = bulk.reynolds[i], bulk.temperature[i], wall.inner_temperature[i]
-        _, _, viscosity, _, expansion = at_temperature(table, surface)
-        flags, laminar = 0, reynolds <= laminar_end(given.delay[i])
-        if laminar and _has_friction(setup):
-            flags |= _unlike(viscosity, bulk.viscosity[i], HIGHEST_LAMINAR_CONTRAST) * Flag.WALL_VISCOSITY.value
-        if uncorrected:
-            hot_gas = (bulk.compliance[i] > _GAS) & (reynolds > LAMINAR_END) & (core < LOWEST_GAS_RATIO * surface)
-            beyond = hot_gas | _unlike(viscosity, bulk.viscosity[i], _HIGHEST_PLAIN_CONTRAST)
-            flags |= beyond * Flag.WALL_CORRECTION_RANGE.value
-        swell = swelling(bulk.expansion[i], expansion, surface - core)
-        if setup.correlated and not (laminar and setup.in_tube):
-            lift = GRAVITY * swell * given.diameter[i] * (bulk.density[i] * given.flow_area[i]) ** 2
-            flags |= (lift > given.tube_flow[i] ** 2) * Flag.MIXED_CONVECTION.value
-        if setup.correlated and setup.in_tube and reynolds < turbulent_start(given.delay[i]):
-            flags |= _buoyancy_flag(i, setup, given, bulk, film, swell)
-        status.flags[i] |= flags
+        viscosity, laminar = status.viscosity[i], reynolds <= laminar_end(given.delay[i])
+        thickened = laminar & _has_friction(setup) & _unlike(viscosity, bulk.viscosity[i], HIGHEST_LAMINAR_CONTRAST)
+        hot_gas = (bulk.compliance[i] > _GAS) & (reynolds > LAMINAR_END) & (core < LOWEST_GAS_RATIO * surface)
+        beyond = uncorrected & (hot_gas | _unlike(viscosity, bulk.viscosity[i], _HIGHEST_PLAIN_CONTRAST))
+        lift = GRAVITY * _swell(i, bulk, wall, status) * given.diameter[i] * (bulk.density[i] * given.flow_area[i]) ** 2
+        mixed = setup.correlated & (not (laminar & setup.in_tube)) & (lift > given.tube_flow[i] ** 2)
+        status.flags[i] |= thickened * Flag.WALL_VISCOSITY.value | beyond * Flag.WALL_CORRECTION_RANGE.value
+        status.flags[i] |= mixed * Flag.MIXED_CONVECTION.value
+        any_slow |= reynolds < turbulent_start(given.delay[i])
+    for i in abreast(count if any_slow and setup.correlated and setup.in_tube else 0):
+        flag = _buoyancy_flag(i, setup, given, bulk, film, _swell(i, bulk, wall, status))
+        status.flags[i] |= flag * (bulk.reynolds[i] < turbulent_start(given.delay[i]))
+
+
+@formula
+def _swell(lane: int, bulk: Bulk, wall: Wall, status: Status) -> float:
+    return swelling(bulk.expansion[lane], status.expansion[lane], wall.inner_temperature[lane] - bulk.temperature[lane])
 
 
 @formula

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marcher.arrays import Floats
-from marcher.kernels.compiling.jit import formula
-from marcher.kernels.compiling.records import Linked, table_of
+from marcher.kernels.compiling.jit import abreast, formula, kernel, singly
+from marcher.kernels.compiling.records import Codes, Linked, Out, Reals, Record, table_of
 
 State: TypeAlias = tuple[float, float, float, float, float]
 
@@ -48,6 +48,13 @@ Table: TypeAlias = Annotated[NDArray[Any], Linked(_ROW, 1)]
 NO_TABLE: Table = np.zeros(0, _ROW)
 
 
+class Rows(Record):
+    """The scratch of a look-up in all lanes."""
+
+    row: Codes
+    key: Reals
+
+
 def build_table(temperature: Floats, **properties: Floats) -> Table:
     """Lay out rising temperatures, with density, specific heat, viscosity, conductivity and compliance at each."""
     table = np.zeros(len(temperature), _ROW)
@@ -70,22 +77,53 @@ def _key(row: Row, by_enthalpy: bool) -> float:
 
 
 @formula
-def find_row(table: Table, key: float, by_enthalpy: bool) -> tuple[np.uint64, float]:
-    """The row at or below `key`, and `key` brought within the table (to its start, if it is NaN)."""
-    one = np.uint64(1)  # unsigned indexes spare the test for a negative one
-    last = np.uint64(len(table) - 1)
+def _bucket_of(table: Table, key: float, by_enthalpy: bool) -> tuple[int, float]:
+    """Its number, and `key` brought within the table (to its start, if it is NaN)."""
+    last = len(table) - 1
     first: Row = table[0]
-    lowest = _key(first, by_enthalpy)
-    key = min(key, _key(table[last], by_enthalpy)) if key > lowest else lowest
+    lowest, highest = _key(first, by_enthalpy), _key(table[last], by_enthalpy)
+    key = min(key, highest) if key > lowest else lowest
     scale = first.enthalpy_scale if by_enthalpy else first.temperature_scale
-    bucket = min(np.uint64(int((key - lowest) * scale)), last - one)
-    this, following = table[bucket], table[bucket + one]
-    low = np.uint64(this.enthalpy_bucket if by_enthalpy else this.temperature_bucket)
-    high = np.uint64(following.enthalpy_bucket if by_enthalpy else following.temperature_bucket)
-    while high - low > one:
-        middle = (low + high) >> one
+    return min(int((key - lowest) * scale), last - 1), key
+
+
+@formula
+def _row_in(table: Table, bucket: int, key: float, by_enthalpy: bool) -> int:
+    this, following = table[bucket], table[bucket + 1]
+    low = int(this.enthalpy_bucket if by_enthalpy else this.temperature_bucket)
+    high = int(following.enthalpy_bucket if by_enthalpy else following.temperature_bucket)
+    while high - low > 1:
+        middle = (low + high) >> 1
         low, high = (middle, high) if _key(table[middle], by_enthalpy) <= key else (low, middle)
-    return high if _key(table[high], by_enthalpy) <= key else low, key
+    return high if _key(table[high], by_enthalpy) <= key else low
+
+
+@formula
+def find_row(table: Table, key: float, by_enthalpy: bool) -> tuple[int, float]:
+    """The row at or below `key`, and `key` brought within the table."""
+    bucket, key = _bucket_of(table, key, by_enthalpy)
+    return _row_in(table, bucket, key, by_enthalpy), key
+
+
+@formula
+def find_rows(count: int, table: Table, keys: Reals, by_enthalpy: bool, found: Out[Rows]) -> None:
+    """The same for each lane. In short loops, the processor has many lanes under way at once."""
+    for i in abreast(count):
+        found.row[i], found.key[i] = _bucket_of(table, keys[i], by_enthalpy)
+    for i in singly(count):
+        found.row[i] = _row_in(table, found.row[i], found.key[i], by_enthalpy)
+
+
+@kernel
+def find_temperatures(count: int, table: Table, temperatures: Reals, found: Out[Rows]) -> None:
+    find_rows(count, table, temperatures, False, found)
+
+
+@formula
+def at_row(lane: int, table: Table, found: Rows) -> State:
+    """The properties at a temperature whose row has been found."""
+    row: Row = table[found.row[lane]]
+    return read_row(row, found.key[lane] - row.temperature)
 
 
 @formula

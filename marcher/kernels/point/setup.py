@@ -28,6 +28,7 @@ class Setup(Record):
     developing: bool
     fully_developed: bool
     wall_corrected: bool
+    gently_corrected: bool  # whether that is a small power, and all that depends on the wall's temperatures
     correct_nusselt: Callable[[int, Given, Bulk, Reals, Film], None]
     lowest_reynolds: float
     highest_reynolds: float

@@ -2,6 +2,7 @@
 
 from marcher.kernels.compiling.records import Codes, Reals, Record
 from marcher.kernels.compiling.roots import Root
+from marcher.kernels.point.fluid_table import Rows
 
 REGISTERS = 24
 
@@ -24,7 +25,7 @@ class Bulk(Record):
     compliance: Reals  # d ln ρ/d ln p: 0 in a liquid, and 1 in an ideal gas
     reynolds: Reals
     prandtl: Reals
-    row: Codes  # scratch: of the fluid's table, with the temperature and the enthalpy above it, and the slope of cp
+    rows: Rows  # scratch: of the fluid's table, with the temperature and the enthalpy above each, and the slope of cp
     rise: Reals
     gain: Reals
     slope: Reals
@@ -42,6 +43,7 @@ class Film(Record):
     root_start: Reals  # (x/D)^(1/6) at the ends of the window
     root_end: Reals
     plain_nusselt: Reals  # before the wall correction
+    rows: Rows  # scratch
     wall_viscosity: Reals
     wall_prandtl: Reals
     wall_density: Reals  # these three, only where a law needs them
@@ -89,6 +91,9 @@ class Status(Record):
     flags: Codes
     failure: Codes
     failure_position: Reals
+    rows: Rows  # these three: scratch, for the properties at the wall
+    viscosity: Reals
+    expansion: Reals
 
 
 class Point(Record):

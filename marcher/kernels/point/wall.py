@@ -1,5 +1,6 @@
 """The heat balance across the wall: inner film, fouling, layers and the outer surface in series."""
 
+from marcher.kernels.compiling.elementary import clip
 from marcher.kernels.compiling.jit import kernel
 from marcher.kernels.compiling.records import Out
 from marcher.kernels.compiling.roots import ITERATIONS, Root, converged, open_bracket
@@ -52,6 +53,11 @@ def balance_wall(
         found = not implicit or converged(count, iteration, share)
         if found:
             break
+    for i in range(count if share.remembers else 0):  # the secant's next step, without another look at the wall
+        rough, reach = share.proposal[i], share.reach[i]
+        shift = (reach - 1.0) * share.last_residual[i] if (reach > 0.5) & (reach < 2.0) else 0.0
+        gain = 1.0 - clip(shift / (rough * (1.0 - rough) + 1e-300), -1e-3, 1e-3)
+        share.proposal[i], film.h[i], film.nusselt[i] = rough + shift, film.h[i] * gain, film.nusselt[i] * gain
     for i in range(count):
         across_film = share.proposal[i] * (ambient.equilibrium[i] - bulk.temperature[i])
         wall.conductance[i] = film.h[i] * share.proposal[i]

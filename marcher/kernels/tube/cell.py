@@ -38,7 +38,7 @@ STAGES = np.array(
     ]
 )
 RUNGE_KUTTA, MIDPOINT = (0, 4), (4, 5)  # their rows
-SECOND_MIDDLE = 2  # which has the place and the window of the stage before
+FIRST_MIDDLE, SECOND_MIDDLE = 1, 2  # which have the same place and window
 
 
 @formula
@@ -100,10 +100,33 @@ def weigh_stage(count: int, stage: int, given: Given, point: Point, cell: Out[Ce
 
 
 @kernel
-def weigh_friction(count: int, stage: int, given: Given, point: Point, cell: Cell, totals: Out[Totals]) -> None:
+def weigh_friction(
+    count: int,
+    stage: int,
+    is_new: bool,
+    setup: Setup,
+    given: Given,
+    point: Out[Point],
+    cell: Out[Cell],
+    totals: Out[Totals],
+) -> None:
+    """The two middle stages share one friction factor, at the mean of their states. Unless it `is_new`, it is known."""
+    bulk, weight = point.bulk, STAGES[stage, WEIGHT]
+    if stage == FIRST_MIDDLE:
+        for i in range(count):
+            cell.middle_reynolds[i], cell.middle_density[i] = bulk.reynolds[i], bulk.density[i]
+        return
+    if stage == SECOND_MIDDLE:
+        weight *= 2.0
+        for i in range(count):
+            bulk.reynolds[i] = 0.5 * (bulk.reynolds[i] + cell.middle_reynolds[i])
+            bulk.density[i] = 0.5 * (bulk.density[i] + cell.middle_density[i])
+    if is_new:
+        setup.find_friction(count, given, bulk, point.film)
     for i in range(count):
-        stretch = STAGES[stage, WEIGHT] * (cell.end[i] - cell.start[i])
-        totals.friction_drop[i] += stretch * pressure_gradient(i, given, point.bulk, point.film)
+        totals.friction_drop[i] += (
+            weight * (cell.end[i] - cell.start[i]) * pressure_gradient(i, given, bulk, point.film)
+        )
 
 
 @kernel

@@ -25,9 +25,12 @@ class Cell(Record):
     end: Reals
     done: Reals  # the number of cells, with this one
     longest: Reals  # that the next may be
-    reynolds: Reals  # at its start
+    reynolds: Reals  # these two, at its start
+    first_rate: Reals
     halved: bool  # whether each is crossed in two halves
     midway: Codes  # whether this is the first of those
+    middle_reynolds: Reals  # these two, of the first stage in its middle
+    middle_density: Reals
     enthalpy: Reals  # at its start
     rate: Reals  # at which the enthalpy decays toward the target, per length, in the last stage
     mean_rate: Reals

@@ -5,7 +5,7 @@ import math
 from marcher.arrays import Floats
 from marcher.kernels.codes import Failure, Properties
 from marcher.kernels.compiling.jit import entry, formula, kernel
-from marcher.kernels.compiling.records import LANES, Matrix, Out, field_at
+from marcher.kernels.compiling.records import LANES, Matrix, Out, Vector, field_at
 from marcher.kernels.compiling.roots import ITERATIONS, converged, open_bracket
 from marcher.kernels.point.bulk import enthalpy_of, take_properties, take_state
 from marcher.kernels.point.evaluation import evaluate_inside, evaluate_outside
@@ -30,6 +30,9 @@ from marcher.kernels.tube.profile import load_faces, record_faces, store_faces
 from marcher.kernels.tube.stretch import FINE_MESH, chain_cells, foresee, gather_stretches, next_stretch
 from marcher.kernels.tube.summary import describe_inlet, describe_outlet
 from marcher.kernels.tube.trials import OTHER_MESH, OWN_MESH, begin_trial, estimate_errors, note_trial, recall_trials
+
+# Of a wall's balance that is finished by extrapolation, which takes it three digits further.
+_SLACK_OF_CELLS, _MOST_SLACK = 7e-4, 1e-4
 
 
 @formula
@@ -56,7 +59,7 @@ def _enter_tube(
         place.x[i] = cell.start[i] = cell.end[i] = cell.done[i] = cell.rate[i] = point.film_share.value[i] = 0.0
         totals.wall_heat[i] = totals.gross_heat[i] = totals.friction_drop[i] = totals.supplied_flux[i] = 0.0
         totals.gain[i] = totals.ntu[i] = totals.h[i] = totals.nusselt[i] = totals.coldest_wall[i] = 0.0
-        totals.unevenness[i], cell.midway[i] = 0.0, False
+        totals.unevenness[i], cell.midway[i], point.film_share.reach[i] = 0.0, False, 1.0
         totals.flags[i] = entry_flag(i, setup, given, bulk)
         status.failure[i], status.flags[i], place.segment[i] = Failure.NONE.value, 0, 0
 
@@ -70,7 +73,7 @@ def _spread(lanes: Out[Lanes]) -> None:
             lanes.mean_temperature.value[0],
             lanes.inlet.density[0],
         )
-        lanes.point.film_share.value[i], lanes.point.place.segment[i] = 0.0, 0
+        lanes.point.film_share.value[i], lanes.point.film_share.reach[i], lanes.point.place.segment[i] = 0.0, 1.0, 0
 
 
 @formula
@@ -91,6 +94,9 @@ def _march(
     evaluate_outside(count, setup, given, knots, point)
     first_stage, end_stage = MIDPOINT if fine else RUNGE_KUTTA
     faces, opening = 0, True
+    point.film_share.remembers = setup.gently_corrected
+    if setup.gently_corrected:
+        point.film_share.slack = min(_SLACK_OF_CELLS / cells, _MOST_SLACK)
     while True:
         if own and profile.size:
             faces = record_faces(count, faces, point, cell, totals, profile)
@@ -114,9 +120,8 @@ def _march(
             evaluate_inside(count, setup, given, point)
             weigh_stage(count, stage, given, point, cell, totals)
             if with_friction:
-                if fine or opening or stage != first_stage:
-                    setup.find_friction(count, given, bulk, point.film)
-                weigh_friction(count, stage, given, point, cell, totals)
+                is_new = opening or (setup.properties == Properties.LOCAL and (fine or stage != first_stage))
+                weigh_friction(count, stage, is_new, setup, given, point, cell, totals)
             if own and (stage == end_stage - 1 or (stage == first_stage and (opening or setup.varying))):
                 flag_inside(count, setup, given, bulk, point.film, point.wall, status)
                 if setup.convecting:
@@ -155,23 +160,29 @@ def axial_march(
     other_cells: int,
     setup: Setup,
     knots: Matrix,
-    inputs: Matrix,
+    common: Vector,
+    fields: Vector,
+    columns: Matrix,
     lanes: Out[Lanes],
     figures: Out[Matrix],
     profile: Out[Matrix],
 ) -> int:
-    """March each column of `inputs` into a column of `figures`.
+    """March a case into each column of `figures`. Its `common` inputs hold but for some `fields`, which have `columns`.
 
     With `other_cells`, also estimate the errors; in refining, from the `figures` handed in.
     Where `profile` has room, fill it for the one case given, and return the number of its faces.
     """
     given, point, mean = lanes.given, lanes.point, lanes.mean_temperature
     fine, faces = cells >= FINE_MESH, 0
-    abreast = 1 if fine else LANES
-    for first in range(0, inputs.shape[1], abreast):
-        count = min(abreast, inputs.shape[1] - first)
-        for field in range(len(inputs)):
-            _copy(count, inputs[field, first:], field_at(given, field))
+    rows, at_once = figures.shape[1], 1 if fine else LANES
+    for field in range(len(common)):
+        values = field_at(given, field)
+        for i in range(min(rows, at_once)):
+            values[i] = common[field]
+    for first in range(0, rows, at_once):
+        count = min(at_once, rows - first)
+        for index in range(len(fields)):
+            _copy(count, columns[index, first:], field_at(given, int(fields[index])))
         for field in range(len(figures) if setup.refining else 0):
             _copy(count, figures[field, first:], field_at(lanes.figures, field))
         recall_trials(count, setup, given, lanes.figures, lanes.trials)

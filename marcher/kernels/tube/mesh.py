@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.jit import formula, kernel
+from marcher.kernels.compiling.jit import abreast, formula, kernel
 from marcher.kernels.compiling.records import Matrix, Out
 from marcher.kernels.laws.constants import FRICTION_TRANSITION_END
 from marcher.kernels.laws.corrections import laminar_end, turbulent_start
@@ -14,6 +14,8 @@ from marcher.kernels.tube.lanes import Cell
 
 _SAME_PLACE = 1e-13
 MOST_PARTS = 8  # into which the transition may cut a cell
+_RATE_CHANGE = 2.0  # over the number of cells: the share by which the rate may change within one
+_REACHED = 0.02  # of the last cell; a kink so near counts as met
 _APPROACH = 0.8  # the share of the foreseen way to a kink that one cell takes
 
 
@@ -27,7 +29,15 @@ def segment_after(knots: Matrix, row: int, x: float) -> int:
 
 @formula
 def lay_cell(
-    lane: int, before: int, cells: int, setup: Setup, given: Given, knots: Matrix, place: Out[Place], cell: Out[Cell]
+    lane: int,
+    before: int,
+    cells: int,
+    varying: bool,
+    setup: Setup,
+    given: Given,
+    knots: Matrix,
+    place: Out[Place],
+    cell: Out[Cell],
 ) -> None:
     """Give a lane the cell that follows the one in lane `before`. Past the outlet, cells have no length."""
     start, done = cell.end[before], min(cell.done[before] + 1.0, cells)
@@ -35,7 +45,7 @@ def lay_cell(
     if setup.developing:  # very fine where h is unbounded, and nearly even toward the outlet
         share *= 1.25 * share**3 / (share**3 + 0.25)
     end = given.length[lane] * share
-    if setup.varying:  # a knot splits its cell, so that the outside is linear within each
+    if varying:  # a knot splits its cell, so that the outside is linear within each
         place.segment[lane] = row = segment_after(knots, place.segment[before], start)
         if start < knots[row + 1, KNOT_X] < end * (1.0 - _SAME_PLACE):
             end, done = knots[row + 1, KNOT_X], done - 1.0
@@ -50,16 +60,22 @@ def lay_cell(
 
 @kernel
 def foresee_kinks(count: int, cells: int, setup: Setup, given: Given, bulk: Bulk, cell: Out[Cell]) -> None:
-    """Shorten the cells toward each end of the transition, where the laws have a kink that would cost two orders."""
-    for i in range(count):
-        reynolds, way = bulk.reynolds[i], math.inf
-        per_reynolds = (cell.end[i] - cell.start[i]) / (reynolds - cell.reynolds[i])
-        delay = given.delay[i]
+    """Put a face on each end of the transition, where the laws have a kink that would cost two orders.
+
+    Between those, h may fall many times over, so each cell is kept to a share of that.
+    """
+    for i in abreast(count):
+        reynolds, way, width, delay = bulk.reynolds[i], math.inf, cell.end[i] - cell.start[i], given.delay[i]
+        per_reynolds, shortest = width / (reynolds - cell.reynolds[i]), given.length[i] / (MOST_PARTS * cells)
         ends = turbulent_start(delay, FRICTION_TRANSITION_END), turbulent_start(delay, setup.transition_end)
         for kink in (laminar_end(delay), ends[0], ends[1]):
             ahead = (kink - reynolds) * per_reynolds
-            way = ahead if (ahead > 0.0) & (ahead < way) else way
-        cell.longest[i], cell.reynolds[i] = max(_APPROACH * way, given.length[i] / (MOST_PARTS * cells)), reynolds
+            way = ahead if (ahead > _REACHED * min(width, shortest)) & (ahead < way) else way
+        longest = way if way < shortest else max(_APPROACH * way, shortest)
+        change = cells * abs(cell.rate[i] - cell.first_rate[i])
+        between = (reynolds > laminar_end(delay)) & (reynolds < ends[1]) & (cell.rate[i] > 0.0) & (change > 0.0)
+        even = max(_RATE_CHANGE * width * cell.rate[i] / change, shortest) if between else math.inf
+        cell.longest[i], cell.reynolds[i], cell.first_rate[i] = min(even, longest), reynolds, cell.rate[i]
 
 
 @kernel
@@ -70,5 +86,8 @@ def next_cell(
     unfinished = 0
     for i in range(count):
         unfinished += cell.done[i] < cells
-        lay_cell(i, i, cells, setup, given, knots, place, cell)
+    for i in range(count if setup.varying else 0):
+        lay_cell(i, i, cells, True, setup, given, knots, place, cell)
+    for i in abreast(0 if setup.varying else count):
+        lay_cell(i, i, cells, False, setup, given, knots, place, cell)
     return unfinished > 0

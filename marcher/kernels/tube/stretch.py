@@ -25,7 +25,7 @@ def next_stretch(cells: int, setup: Setup, given: Given, knots: Matrix, place: O
         return False
     opening = cell.end[_LAST] == 0.0
     for i in range(LANES):
-        lay_cell(i, i - 1 if i else _LAST, cells, setup, given, knots, place, cell)
+        lay_cell(i, i - 1 if i else _LAST, cells, setup.varying, setup, given, knots, place, cell)
         if opening and i > 0:  # there is no trend to go by yet, so the first stretch is one cell
             cell.end[i], cell.done[i] = cell.start[i], cell.done[0]
     return True

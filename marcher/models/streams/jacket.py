@@ -162,7 +162,15 @@ def run_one(case: Case) -> One:
     tube, jacket = streams.packed
     profiles = np.empty((2, len(PROFILE), (tube.cells or MOST_CELLS) + 1))
     found, both = np.empty((2, len(FIGURES))), np.empty(len(Both))
-    jacketed_tube(tube.cells or 0, 0, tube.inputs(), jacket.inputs(), *_workspace(streams, profiles), found, both)
+    jacketed_tube(
+        tube.cells or 0,
+        0,
+        tube.inputs().in_full(),
+        jacket.inputs().in_full(),
+        *_workspace(streams, profiles),
+        found,
+        both,
+    )
     for place, figures in enumerate(found):
         if failure := int(figures[FIGURE["failure"]]):
             where = f"at x = {show(figures[FIGURE['failure_position']], 'm')} of {show(tube.values['length'], 'm')}"
@@ -210,7 +218,10 @@ def run_rows(case: Case, rows: int, names: Collection[str], progress: Progress |
     if "correlation_error" not in names:
         streams = streams._replace(packed=(tube.without_correlation_error(), jacket))
     found, both = np.zeros((rows, 2, len(FIGURES))), np.zeros((rows, len(Both)))
-    inputs, (pair, work) = (tube.column_inputs(rows), jacket.column_inputs(rows)), _workspace(streams, None)
+    inputs, (pair, work) = (
+        (tube.column_inputs(rows).in_full(), jacket.column_inputs(rows).in_full()),
+        _workspace(streams, None),
+    )
     for row in range(rows):
         if progress and row % 16 == 15:
             progress(0.0)

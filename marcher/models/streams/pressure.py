@@ -26,7 +26,7 @@ from marcher.kernels.tube.profile import Row
 from marcher.models.streams.found import Many, One
 from marcher.models.tube import notices, phases
 from marcher.models.tube.outcome import STEADY_FIGURES, profile_of, steady_figures
-from marcher.models.tube.packing import Packed, density_at, pack
+from marcher.models.tube.packing import Inputs, Packed, density_at, pack
 from marcher.models.tube.steady import FIGURE, Marched, Progress, march_one, march_rows
 from marcher.properties.catalogue import EITHER, LIQUID
 from marcher.properties.charts.chart import GrowingChart, Sheets, chart_of
@@ -130,8 +130,8 @@ class _March:
             self._chart = chart_of(name)
             line.either_side, line.entering_side = meant == EITHER, Side.LIQUID if meant == LIQUID else Side.GAS
 
-    def __call__(self, packed: Packed, inputs: Floats, figures: Floats, profile: Floats, cells: int, other: int) -> int:
-        line, chart, faces = self.line, self._chart, 0
+    def __call__(self, packed: Packed, given: Inputs, figures: Floats, profile: Floats, cells: int, other: int) -> int:
+        line, chart, faces, inputs = self.line, self._chart, 0, given.in_full()
         # Linking takes as long as marching some cells, so what a thread's last case linked stays.
         if line.setup is not (setup := _own_setup(packed.setup)):
             line.setup = setup

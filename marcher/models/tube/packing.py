@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from marcher.arrays import Floats
+from marcher.arrays import Floats, Integers
 from marcher.case import derived
 from marcher.case.case import Case
 from marcher.case.keys import required
@@ -43,11 +43,29 @@ from marcher.properties.phase import LEAST_GAS_CONSTANT, LIGHTEST_LIQUID
 
 _BLANK = dict.fromkeys(INPUTS, 0.0)
 _WITH_METALS = {catalogue.AUTO: auto_with_metals, catalogue.COIL["heat"]: coil_with_metals}
-_NOTHING = np.zeros((0, 3))
+_NOTHING, _NO_FIELDS, _NO_COLUMNS = np.zeros((0, 3)), np.zeros(0), np.zeros((0, 1))
 # A constant fluid of up to this density is a gas, if its pressure could make one so dense at room temperature.
 _DENSEST_GAS, _LEAST_PRESSURE_PER_DENSITY = 350.0, 300.0 * LEAST_GAS_CONSTANT
 _ROUNDING = 0.95  # lower limits of Pr are published to one digit, and 0.7 means to include air
 _STEP_WIDTH = 1e-10  # of a step in the outside, over the length of its points
+
+
+class Inputs(NamedTuple):
+    """The values of `Given`: those that all rows have in common, and a row of `columns` for each other field."""
+
+    common: Floats
+    fields: Floats
+    columns: Floats
+
+    def of(self, rows: Integers) -> "Inputs":
+        return self._replace(columns=self.columns.take(rows, axis=1))
+
+    def in_full(self) -> Floats:
+        """With a row for every field."""
+        inputs = self.common[:, None].repeat(self.columns.shape[1], axis=1)
+        if len(self.fields):
+            inputs[self.fields.astype(int)] = self.columns
+        return inputs
 
 
 class Packed(NamedTuple):
@@ -60,15 +78,15 @@ class Packed(NamedTuple):
     cells: int | None
     unknown: frozenset[str]  # figures that do not apply, though the kernel gives them a value
 
-    def inputs(self) -> Floats:
-        """The kernel's inputs for a case of numbers."""
-        return np.fromiter((_BLANK | self.values).values(), float, len(INPUTS)).reshape(-1, 1)
+    def inputs(self) -> Inputs:
+        """Of a case of numbers."""
+        return Inputs(np.fromiter((_BLANK | self.values).values(), float, len(INPUTS)), _NO_FIELDS, _NO_COLUMNS)
 
-    def column_inputs(self, rows: int) -> Floats:
-        inputs = np.empty((len(INPUTS), rows))
-        for index, name in enumerate(INPUTS):
-            inputs[index] = self.values.get(name, 0.0)
-        return inputs
+    def column_inputs(self, rows: int) -> Inputs:
+        varied = {name: value for name, value in self.values.items() if isinstance(value, np.ndarray) and value.ndim}
+        common = np.fromiter((_BLANK | self.values | dict.fromkeys(varied, 0.0)).values(), float, len(INPUTS))
+        columns = np.array([*varied.values()], float).reshape(len(varied), rows)
+        return Inputs(common, np.array([INPUTS.index(name) for name in varied], float), columns)
 
     def without_pressure_drop(self) -> "Packed":
         """The same for a caller that does not need it, which saves a quarter of the work."""
@@ -191,6 +209,7 @@ def _setup(
     correlated = law is not catalogue.GIVEN_H
     formula = _WITH_METALS[law] if by_regime and metallic else law.formula
     buoyant, rough = buoyant and by_regime, rough and correlated and not law.uses("f")
+    steep = buoyant or fluid.critical.weight > 0
     return Setup(
         properties=Properties.CONSTANT if fluid is CONSTANT else Properties.MEAN if mean else Properties.LOCAL,
         linear=fluid is CONSTANT and not law.uses("T", "T_wall"),
@@ -209,6 +228,7 @@ def _setup(
         developing=law.flow == "developing",
         fully_developed=law.flow == "developed",
         wall_corrected=correction is not None or law.uses("Pr_wall", "mu_wall", "rho_wall", "T_wall"),
+        gently_corrected=correction is not None and not steep and not radiating and outer_fluid is CONSTANT,
         correct_nusselt=correction and correction_loop(correction),
         only_flux=only_flux,
         lowest_reynolds=law.reynolds[0] if law.for_flux or not only_flux else math.inf,

@@ -16,10 +16,10 @@ from marcher.kernels.tube.march import axial_march
 from marcher.kernels.tube.mesh import MOST_PARTS
 from marcher.kernels.tube.profile import PROFILE
 from marcher.kernels.tube.stretch import FINE_MESH
-from marcher.models.tube.packing import Packed
+from marcher.models.tube.packing import Inputs, Packed
 
 Progress = Callable[[float], None]  # is told the share of the work that is done
-March = Callable[[Packed, Floats, Floats, Floats, int, int], int]  # as `_axial`
+March = Callable[[Packed, Inputs, Floats, Floats, int, int], int]  # as `_axial`
 
 DEFAULT_CELLS, _MOST_DEFAULT_CELLS = 24, 1536
 CELLS_AT_ONCE = 100_000  # some hundredths of a second: long beside Python's share, short for Ctrl-C
@@ -28,8 +28,10 @@ TOLERANCES = 3e-4, 3e-4  # to which the default mesh is refined
 _UNFINISHED = 3e-3, 3e-3  # at which it is warned of, when it can be refined no more
 _TOO_COARSE = 0.25, 0.05  # at which a mesh that the case gives is warned of
 _SUSPECT = 0.15  # K of unevenness; a smoother row is spared the estimate, unless that is asked for
+_OF_FRICTION = {"pressure_drop", "pumping_power"}
 FIGURE = {name: index for index, name in enumerate(FIGURES)}
 NO_PROFILE = np.zeros((len(PROFILE), 0))
+_KEPT_WORKSPACES = 8  # a case has a few setups, for what it can leave out
 _kept = threading.local()
 
 
@@ -62,11 +64,12 @@ def unresolved(packed: Packed, figures: Any) -> Any:
     return _exceeds(figures, _TOO_COARSE if packed.cells else _UNFINISHED) * Flag.UNRESOLVED.value
 
 
-def march_one(packed: Packed, march: March | None = None) -> Marched:
+def march_one(packed: Packed, march: March | None = None, *, with_profile: bool = True) -> Marched:
     packed, inputs, cells = packed.on_its_own_mesh(), packed.inputs(), packed.cells or DEFAULT_CELLS
     figures = np.empty((len(FIGURES), 1))
     while True:
-        profile = np.empty((len(PROFILE), (packed.cells or (MOST_PARTS + 1) * cells) + 1 + len(packed.knots)))
+        room = (packed.cells or (MOST_PARTS + 1) * cells) + 1 + len(packed.knots)
+        profile = np.empty((len(PROFILE), room)) if with_profile else NO_PROFILE
         faces = (march or _axial)(packed, inputs, figures, profile, cells, _other_mesh(packed, cells))
         found = figures.ravel().tolist()
         if not _exceeds(found, TOLERANCES):
@@ -78,6 +81,13 @@ def march_one(packed: Packed, march: March | None = None) -> Marched:
     return Marched(dict(zip(FIGURES, found, strict=True)), profile[:, :faces])
 
 
+def march_roughly(packed: Packed, rows: int, name: str, cells: int) -> Floats:
+    """One figure of each row on a given mesh, without its errors; NaN where the march fails."""
+    figures, packed = np.empty((len(FIGURES), rows)), packed if name in _OF_FRICTION else packed.without_pressure_drop()
+    _axial(packed, packed.column_inputs(rows), figures, NO_PROFILE, cells, 0)
+    return np.where(figures[FIGURE["failure"]], np.nan, figures[FIGURE[name]])
+
+
 def march_rows(
     packed: Packed, rows: int, names: Collection[str], progress: Progress | None, march: March | None = None
 ) -> Floats:
@@ -87,7 +97,7 @@ def march_rows(
     """
     packed, inputs, cells = packed.on_its_own_mesh(), packed.column_inputs(rows), packed.cells or DEFAULT_CELLS
     liquid = not packed.setup.gaseous  # a gas's warnings need its pressure drop
-    if packed.cells and liquid and {"pressure_drop", "pumping_power"}.isdisjoint(names):
+    if packed.cells and liquid and _OF_FRICTION.isdisjoint(names):
         packed = packed.without_pressure_drop()
     if "correlation_error" not in names:
         packed = packed.without_correlation_error()
@@ -101,7 +111,7 @@ def march_rows(
                 progress(0.0)
             part = places[first : first + at_once]
             found = figures.take(part, axis=1)
-            (march or _axial)(packed, inputs.take(part, axis=1), found, NO_PROFILE, cells, _other_mesh(packed, cells))
+            (march or _axial)(packed, inputs.of(part), found, NO_PROFILE, cells, _other_mesh(packed, cells))
             figures[:, part] = found
         return len(places) > 0
 
@@ -118,24 +128,26 @@ def march_rows(
     return figures
 
 
-def _axial(packed: Packed, inputs: Floats, figures: Floats, profile: Floats, cells: int, other: int) -> int:
+def _axial(packed: Packed, inputs: Inputs, figures: Floats, profile: Floats, cells: int, other: int) -> int:
     """Fill `figures` and `profile`. Returns the number of its faces."""
 
     def call() -> int:
         return axial_march(
-            cells, other, packed.setup, packed.knots, inputs, _thread_lanes(packed.setup), figures, profile
+            cells, other, packed.setup, packed.knots, *inputs, _thread_lanes(packed.setup), figures, profile
         )
 
-    lengthy = cells * inputs.shape[1] > CELLS_AT_ONCE and threading.current_thread() is threading.main_thread()
+    lengthy = cells * figures.shape[1] > CELLS_AT_ONCE and threading.current_thread() is threading.main_thread()
     return _interruptible(call) if lengthy else call()
 
 
 def _thread_lanes(setup: Setup) -> Lanes:
     """The calling thread's workspace. A short run would spend a tenth of its time on making a new one."""
-    if getattr(_kept, "setup", None) is not setup:
-        _kept.setup, _kept.lanes = setup, Lanes()
-    lanes: Lanes = _kept.lanes
-    return lanes
+    kept: dict[Setup, Lanes] = vars(_kept).setdefault("lanes", {})
+    if setup not in kept:
+        if len(kept) >= _KEPT_WORKSPACES:
+            kept.clear()
+        kept[setup] = Lanes()
+    return kept[setup]
 
 
 def _interruptible(call: Callable[[], int]) -> int:
