@@ -52,6 +52,9 @@ class Case(Tables):
     def _repr_html_(self) -> str:
         return table_html(("Key", "Value"), self._inputs(), self.title)
 
+    def _with_key(self, name: str, value: Any) -> Self:
+        return self.model_copy(update={name: value}) if self.inlet.schedule else super()._with_key(name, value)
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A sweep and [solve] set keys by copying, and a schedule's constant columns must follow them."""
         case = super().model_copy(update=update, deep=deep)
@@ -79,6 +82,13 @@ def rebuild(case: AnyCase, changes: Mapping[str, Any], *, values_checked: bool =
     for key, value in (*profiles.items(), *changes.items()):
         raw = keys.set_raw(Case, raw, str(key), value)
     return build_case(type(case), raw, values_checked=values_checked, changed=list(map(str, changes)))
+
+
+def with_solution(case: AnyCase, value: float) -> AnyCase:
+    """The case with a value for the key of its [solve], unchecked."""
+    case = keys.with_values(case, {keys.required(case.solve).vary: value})
+    case._guessed = None
+    return case
 
 
 def build_case(

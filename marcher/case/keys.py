@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar, cast, get_args
 
 from marcher.case.data import Data
@@ -18,7 +18,7 @@ Held = TypeVar("Held")
 
 def split(key: str) -> list[str]:
     """The parts of a key. A place in a list is written `wall.0` or `wall[0]`."""
-    return re.sub(r"\[(\d+)\]", r".\1", key.strip()).split(".")
+    return (re.sub(r"\[(\d+)\]", r".\1", key) if "[" in key else key).strip().split(".")
 
 
 def _leaves(hint: Any) -> Iterator[Any]:
@@ -72,6 +72,7 @@ def unknown_key(root: type[Table], parts: list[str]) -> str:
     return f"did you mean {' or '.join(elsewhere)}?" if elsewhere and not remedy.endswith("?") else remedy
 
 
+@lru_cache(maxsize=256)
 def quantity_of(root: type[Table], key: str) -> Quantity:
     """The kind of number that `key` holds."""
     parts = split(key)
@@ -165,7 +166,7 @@ def with_values(case: AnyTable, values: Mapping[str, Any]) -> AnyTable:
         part, *rest = parts
         if isinstance(node, tuple):
             return (*node[: int(part)], changed(node[int(part)], rest, value), *node[int(part) + 1 :])
-        return node.model_copy(update={part: changed(getattr(node, part), rest, value)})
+        return node._with_key(part, changed(getattr(node, part), rest, value))
 
     for key, value in values.items():
         case = changed(case, split(key), value)

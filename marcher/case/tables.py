@@ -75,6 +75,15 @@ class Table(BaseModel):
     # Groups of keys that say the same thing in different ways, so that at most one may be given.
     alternatives: ClassVar[tuple[tuple[str, ...], ...]] = ()
 
+    def _with_key(self, name: str, value: Any) -> Self:
+        """`model_copy` for one key, in a quarter of its time. A [solve] makes a copy for each trial."""
+        twin, private = object.__new__(type(self)), self.__pydantic_private__
+        object.__setattr__(twin, "__dict__", self.__dict__ | {name: value})
+        object.__setattr__(twin, "__pydantic_fields_set__", self.__pydantic_fields_set__ | {name})
+        object.__setattr__(twin, "__pydantic_private__", private and private.copy())
+        object.__setattr__(twin, "__pydantic_extra__", None)
+        return twin
+
 
 class Fluid(Table):
     """The fluid: by `name`, from a `table`, or with constant properties."""

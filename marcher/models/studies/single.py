@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from marcher.case.case import Case, rebuild, require_case
+from marcher.case.case import Case, require_case
 from marcher.case.derived import is_over_time
 from marcher.case.rules import enforce
 from marcher.case.sources import dated, input_notices
@@ -33,8 +33,7 @@ def prepared(case: Case, progress: Progress | None = None) -> tuple[Case, solve.
     require_case(case)
     solved = solve.Solved()
     if case.solve:
-        solved = solve.solve_one(case, progress and (lambda _: progress(0.0)))
-        case = rebuild(case, {case.solve.vary: solved.value})
+        case, solved = solve.solve_one(case, progress and (lambda _: progress(0.0)))
     enforce(case, (model_of(case) or phases).fluid_rules(case))
     return case, solved
 

@@ -1,28 +1,50 @@
 """[solve]: the value of one key at which a figure meets its target, for one case or for many rows at once."""
 
+import math
 from collections.abc import Collection
+from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from marcher.arrays import Floats
-from marcher.case.case import Case, quantity_in
+from marcher.case.case import Case, quantity_in, rebuild, with_solution
+from marcher.case.derived import is_over_time
 from marcher.case.keys import required, value_at, with_values
 from marcher.case.messages import describe
-from marcher.case.tables import Along
+from marcher.case.rules import value_rules
 from marcher.errors import CaseError, MarcherError, SolveError
 from marcher.formatting import show
 from marcher.glossary import SUMMARY, WHOLE_RUN, History, Notice
+from marcher.models.streams.choice import model_of
 from marcher.models.studies.roots.axis import Axis
+from marcher.models.studies.roots.lone import lone_roots
 from marcher.models.studies.roots.scan import Indices
 from marcher.models.studies.roots.search import Problem, Roots, find_roots
-from marcher.models.studies.rows import INVALID, NO_ANSWER, SHARED, Batch, Columns, evaluate, select
+from marcher.models.studies.rows import (
+    INVALID,
+    NO_ANSWER,
+    SHARED,
+    Batch,
+    Columns,
+    evaluate,
+    is_one_march,
+    pack_at_time_zero,
+    select,
+    shared_keys,
+)
 from marcher.models.transient.ending import short_of_its_ends
-from marcher.models.tube.steady import Progress
+from marcher.models.tube import phases
+from marcher.models.tube.outcome import STEADY_FIGURES
+from marcher.models.tube.phases import curve_of
+from marcher.models.tube.steady import FIGURE, Progress, march_one, march_roughly, march_rows
 
 SEVERAL_ROOTS, SEVERAL_ROOTS_FLAG = "several-roots", 1 << 30  # the warning's code, and its bit in a sweep's flags
 
+_SMOOTH = frozenset(STEADY_FIGURES) - {"error_estimate", "energy_residual", "correlation_error"}
+_LONE_CELLS = 2
 _SCOUTING_CELLS = 4  # enough to tell where the roots are, which are then found on the case's own mesh
 _TRIALS_AT_ONCE = 15_000
 _MOST_LANDMARKS, _MOST_NAMED = 96, 6
@@ -44,11 +66,62 @@ class Solved(NamedTuple):
         return (_several_roots(case, self.value, np.array(others)),) if others else ()
 
 
-def _solve(case: Case, columns: Columns, size: int, progress: Progress | None) -> Roots:
+def _targets(case: Case, columns: Columns, size: int) -> Floats:
     solve = required(case.solve)
-    targets = np.broadcast_to(columns.get("solve.value", solve.value), size)
-    if solve.target in ("liquid_fraction", "state_of_charge"):
-        targets = short_of_its_ends(targets)
+    targets = columns["solve.value"] if "solve.value" in columns else np.full(size, solve.value)
+    return short_of_its_ends(targets) if solve.target in ("liquid_fraction", "state_of_charge") else targets
+
+
+def _error(case: Case, targets: Floats, kelvin: float, relative: float) -> Floats:
+    is_temperature = SUMMARY[required(case.solve).target].unit == "K"
+    return np.full(len(targets), kelvin) if is_temperature else relative * np.abs(targets)
+
+
+def _axis(case: Case) -> Axis:
+    solve = required(case.solve)
+    return Axis(quantity_in(case, solve.vary), float(value_at(case, solve.vary)), solve.between, _landmarks(case))
+
+
+def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
+    """Those that a plain march finds at once; else NaN. The rules have yet to be asked about them."""
+    solve, axis, targets = required(case.solve), _axis(case), _targets(case, columns, size)
+    name, keys, given = (
+        solve.target,
+        [solve.vary, *columns],
+        {key: own for key, own in columns.items() if key != "solve.value"},
+    )
+    is_steady = is_one_march(case, keys, [name]) if is_over_time(case) else not model_of(case)
+    if not is_steady or name not in _SMOOTH or axis.whole or shared_keys(case, keys) or len(_landmarks(case)):
+        return np.nan
+    if not all(quantity_in(case, key).accepts(values).all() for key, values in columns.items()):
+        return np.nan
+
+    def estimate(values: Floats) -> Floats:
+        trials = {key: column.repeat(values.shape[1]) for key, column in given.items()} | {solve.vary: values.ravel()}
+        varied = with_values(case, trials)
+        packed, numbers = pack_at_time_zero(varied), phases.phase_numbers(varied)
+        if name in packed.unknown or (np.ndim(numbers) and np.ptp(numbers)):  # another phase may have roots too
+            return values * np.nan
+        found = march_roughly(packed, values.size, name, packed.cells if case.bank and packed.cells else _LONE_CELLS)
+        return np.asarray(found.reshape(values.shape) - targets[:, None])
+
+    def miss(values: Any) -> Any:
+        packed = pack_at_time_zero(with_values(case, given | {solve.vary: values if size > 1 else float(values)}))
+        if size == 1:
+            figures = march_one(packed.without_correlation_error(), with_profile=False).figures
+            return np.nan * targets[0] if figures["failure"] else figures[name] - targets[0]
+        found = march_rows(packed, size, [name], None)
+        return np.where(found[FIGURE["failure"]], np.nan, found[FIGURE[name]] - targets)
+
+    if size == 1:
+        given = {key: column[0] for key, column in given.items()}
+    with np.errstate(all="ignore"), suppress(CaseError):  # which the search will meet and word
+        return lone_roots(axis, miss, estimate, 2 * _error(case, targets, *_SCOUTING_ERROR))
+    return np.nan
+
+
+def _solve(case: Case, columns: Columns, size: int, progress: Progress | None) -> Roots:
+    solve, targets = required(case.solve), _targets(case, columns, size)
 
     def miss(case: Case, columns: Columns, values: Floats, rows: Indices) -> Floats:
         figures = np.empty(len(rows))
@@ -62,16 +135,13 @@ def _solve(case: Case, columns: Columns, size: int, progress: Progress | None) -
     estimate = partial(miss, coarse, {key: values for key, values in columns.items() if key != "mesh.cells"})
     whole_run, sizes = solve.target in WHOLE_RUN, np.abs(targets)
 
-    def error(kelvin: float, relative: float) -> Floats:
-        return np.full(size, kelvin) if SUMMARY[solve.target].unit == "K" else relative * sizes
-
     problem = Problem(
-        Axis(quantity_in(case, solve.vary), float(value_at(case, solve.vary)), solve.between, _landmarks(case)),
+        _axis(case),
         partial(miss, case, columns),
         None if whole_run or solve.vary in SHARED else estimate,  # each such trial takes a run, or a table, of its own
         sizes,
-        slack=error(*_STEP),
-        doubt=error(*_SCOUTING_ERROR),
+        slack=_error(case, targets, *_STEP),
+        doubt=_error(case, targets, *_SCOUTING_ERROR),
         precision=1e-7 if whole_run else 1e-13,  # the noise of a store's step control allows no more
     )
     roots = find_roots(problem)
@@ -81,21 +151,27 @@ def _solve(case: Case, columns: Columns, size: int, progress: Progress | None) -
 def _landmarks(case: Case) -> Floats:
     """A figure turns with the points of the outside as the tube grows, and with a schedule's rows as a run does."""
     vary, points = required(case.solve).vary, np.zeros(0)
-    if vary == "tube.length":
-        curves = (case.outside.temperature, case.outside.heat_flux)
-        points = np.unique([x for curve in curves if isinstance(curve, Along) for x in curve.x])
+    curves = [curve for given in (case.outside.temperature, case.outside.heat_flux) if (curve := curve_of(given))]
+    if vary == "tube.length" and curves:
+        points = np.unique([x for curve in curves for x in curve.x])
         points = np.unique(np.linspace(points[:-1], points[1:], 5))  # and between them, since the fluid lags
     elif vary == "time.duration" and case.inlet.schedule:
         points = case.inlet.schedule.columns["time"] - case.inlet.schedule.columns["time"][0]
     return points[:: -(len(points) // _MOST_LANDMARKS + 1)]
 
 
-def solve_one(case: Case, progress: Progress | None = None) -> Solved:
+def solve_one(case: Case, progress: Progress | None = None) -> tuple[Case, Solved]:
+    """The case with the value that was found, and that value."""
+    vary = required(case.solve).vary
+    if math.isfinite(taken := float(_lone_roots(case, {}, 1))):
+        settled = with_solution(case, taken)
+        if all(rule.holds for rule in chain(value_rules(settled), phases.fluid_rules(settled))):
+            return settled, Solved(taken)
     roots = _solve(case, {}, 1, progress)
     taken = float(roots.taken[0])
     if np.isnan(taken):
         raise _refusal(case, roots)
-    return Solved(taken, tuple(roots.others.tolist()))
+    return rebuild(case, {vary: taken}), Solved(taken, tuple(roots.others.tolist()))
 
 
 def _earlier_times(case: Case, history: History) -> list[float]:
@@ -165,16 +241,21 @@ def _refusal(case: Case, roots: Roots) -> MarcherError:
 
 def solve_rows(case: Case, columns: Columns, names: Collection[str], progress: Progress | None = None) -> Batch:
     """Like `evaluate`, with [solve] settled in each row."""
-    solve = required(case.solve)
-    roots = _solve(case, columns, len(next(iter(columns.values()))), progress)
-    # A row without a solution is tried at the start of its search, to learn whether more is amiss with it.
-    unsolved = np.isnan(roots.taken)
-    values = np.where(unsolved, value_at(case, solve.vary), roots.taken)
-    batch = evaluate(case, {**columns, solve.vary: values}, names, progress)
+    solve, size = required(case.solve), len(next(iter(columns.values())))
+    values, batch = np.full(size, _lone_roots(case, columns, size)), None
+    if not np.isnan(values).all():
+        batch = evaluate(case, {**columns, solve.vary: values}, names, progress)
+    if batch is None or batch.verdicts.any():
+        rest = np.arange(size) if batch is None else np.flatnonzero(batch.verdicts)
+        roots = _solve(case, select(columns, rest), len(rest), progress)
+        # A row without a solution is tried at the start of its search, to learn whether more is amiss with it.
+        unsolved = np.isnan(roots.taken)
+        values[rest] = np.where(unsolved, value_at(case, solve.vary), roots.taken)
+        batch = evaluate(case, {**columns, solve.vary: values}, names, progress)
+        batch.flags[rest[roots.rows_of_others]] |= SEVERAL_ROOTS_FLAG
+        batch.verdicts[rest[unsolved & ~np.isnan(roots.reach[0])]] = 0
+        if unsolved.any():
+            batch.refuse(rest[unsolved], NO_ANSWER, f"no {solve.vary} brings {solve.target} to solve.value")
     if "solved" in batch.figures:
         batch.figures["solved"][:] = np.where(batch.verdicts == 0, values, np.nan)
-    batch.flags[roots.rows_of_others] |= SEVERAL_ROOTS_FLAG
-    batch.verdicts[unsolved & ~np.isnan(roots.reach[0])] = 0
-    if unsolved.any():
-        batch.refuse(unsolved, NO_ANSWER, f"no {solve.vary} brings {solve.target} to solve.value")
     return batch

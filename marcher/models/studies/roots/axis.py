@@ -1,5 +1,6 @@
 """The values of a key as places on a scale where one stride is a moderate change, whatever the key's kind."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,18 +30,31 @@ class Axis:
         self.resolution = 0.0 if self._logarithmic else 1e-18 * self._knee
         self.ends = float(self.places(self.low)), float(self.places(self.high))
         self.start = self.ends[0] if between else float(self.places(start))
-        if between:
+        self._marks = landmarks
+
+    @cached_property
+    def walk(self) -> Floats:
+        if self.bounded:
             places = np.linspace(*self.ends, _BETWEEN_PARTS + 1)
         else:
             places = self.start + np.append(0, np.column_stack([-_STRIDES, _STRIDES]))
-        self.walk = np.array(list(dict.fromkeys(self.values(places).tolist())))
-        marks = np.append(landmarks, 0.0)  # a flux may have an answer only in a sliver round zero
-        self.landmarks = marks[(self.low <= marks) & (marks <= self.high)]
+        return np.array(list(dict.fromkeys(self.values(places).tolist())))
+
+    @cached_property
+    def landmarks(self) -> Floats:
+        marks = np.append(self._marks, 0.0)  # a flux may have an answer only in a sliver round zero
+        return marks[(self.low <= marks) & (marks <= self.high)]
 
     def places(self, values: Any) -> Floats:
         return np.asarray((np.log(values) if self._logarithmic else np.arcsinh(values / self._knee)) / self._stride)
 
-    def values(self, places: Floats) -> Floats:
+    def within(self, places: Any) -> Any:
+        """The values at these places, as far as the key's range reaches."""
         values = np.exp(places * self._stride) if self._logarithmic else self._knee * np.sinh(places)
+        return np.minimum(np.maximum(values, self.low), self.high)
+
+    def values(self, places: Floats) -> Floats:
+        """The same, but whole if need be, and exact at the ends."""
+        values = self.within(places)
         values = np.where(places <= self.ends[0], self.low, np.where(places >= self.ends[1], self.high, values))
-        return np.asarray(np.clip(np.round(values) if self.whole else values, self.low, self.high))
+        return np.asarray(np.clip(np.round(values), self.low, self.high) if self.whole else values)
