@@ -18,12 +18,14 @@ from marcher.formatting import in_case_units, show
 from marcher.glossary import Notice
 from marcher.kernels.compiling.records import Record
 from marcher.kernels.transient import stepper
+from marcher.kernels.transient.outcome import outcome_of
 from marcher.kernels.transient.state import delivered_temperature
 from marcher.models.studies.single import prepared
 from marcher.models.studies.solve import Solved
 from marcher.models.transient.accuracy import errors_of, twin_of
 from marcher.models.transient.building import steered, track_of
 from marcher.models.transient.driver import Driver
+from marcher.models.transient.ending import Ending
 from marcher.models.transient.mesh import mesh_of
 from marcher.models.transient.start import start_of
 from marcher.models.transient.warnings import raised_by, warnings_of
@@ -135,15 +137,15 @@ class Simulation:
     @property
     def history_error_estimate(self) -> float | None:
         """The RMS error of the outlet while fluid has flowed so far, from the mesh and the inner steps."""
-        return errors_of(self._load(), self._mesh, look_ahead=False).outlet
+        return errors_of(driver := self._load(), outcome_of(driver.run), self._mesh, look_ahead=False).outlet
 
     @property
     @in_case_units
     def warnings(self) -> tuple[Notice, ...]:
         """The warnings of all steps so far."""
         driver, now = self._load(), self._now
-        errors = errors_of(driver, self._mesh, look_ahead=False)
-        raised = raised_by(driver, errors, now._travel, now._largest_flow) if now._time else []
+        errors = errors_of(driver, outcome := outcome_of(driver.run), self._mesh, look_ahead=False)
+        raised = raised_by(driver, outcome, errors, now._travel, now._largest_flow) if now._time else []
         own = warnings_of(driver.start, raised, errors, self._mesh, from_time_zero=False)
         return own + input_notices(self._case) + self._solved.warnings(self._case)
 
@@ -177,7 +179,7 @@ class Simulation:
         end, heat = now._time + _read("duration", duration), float(ledger.heat)
         rows = self._rows(end, inlet_temperature, mass_flow, outside_temperature, setpoint)
         self._loaded = None
-        driver.go(rows, end, is_held=driver.start.timeline.is_held)
+        driver.go(rows, Ending(end), is_held=driver.start.timeline.is_held)
         driver.turns.clear()
 
         inflow, temperature, travel, largest = ledger.inflow, now._temperature, now._travel, now._largest_flow

@@ -1,6 +1,7 @@
 """Many variations of one case at once. A row that fails keeps its reason, and the others go on."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -10,20 +11,22 @@ from numpy.typing import NDArray
 from marcher.arrays import Floats
 from marcher.case.case import Case, quantity_in
 from marcher.case.derived import holds_heat, is_over_time
-from marcher.case.keys import value_at, with_values
+from marcher.case.keys import required, with_values
 from marcher.case.rules import Rule, enforce, value_rules
 from marcher.errors import CaseError, MarcherError, SolveError
 from marcher.glossary import WHOLE_RUN
 from marcher.kernels.codes import Failure
 from marcher.models.streams.choice import model_of
 from marcher.models.streams.found import Many
+from marcher.models.transient.many import can_share_records, run_many
 from marcher.models.transient.store.inventory import first_temperature
 from marcher.models.transient.whole_run import figures_over_time
 from marcher.models.tube import notices, phases
-from marcher.models.tube.packing import pack
+from marcher.models.tube.packing import Packed, pack
 from marcher.models.tube.steady import FIGURE, Progress, march_rows
 
 OK, INVALID, NO_ANSWER = "ok", "invalid", "no-answer"
+_FEWEST_TOGETHER = 3
 Columns = Mapping[str, Floats]
 Rows = slice | NDArray[np.intp]
 # Keys that choose a table or a mesh, which all the lanes of a march have in common.
@@ -81,13 +84,19 @@ def evaluate(case: Case, columns: Columns, names: Collection[str], progress: Pro
     with np.errstate(all="ignore"):  # rows that are already refused may hold anything
         for rule in value_rules(with_values(case, columns)):
             _apply(batch, slice(None), rule)
-    if is_over_time(case) and not _is_one_march(case, columns, names):
-        for row in np.flatnonzero(batch.verdicts == 0):
-            _run_over_time(batch, row, with_values(case, _row(case, columns, row)), progress)
+    if not is_over_time(case) or is_one_march(case, columns, names):
+        _march_groups(batch, case, columns, progress)
         return batch
-    # Beside a table, a constant property becomes a column of it.
-    tabled = tuple(f"{key}." for key in ("fluid", "jacket.fluid") if value_at(case, f"{key}.table"))
-    shared = [key for key in columns if key in SHARED or key.startswith(tabled)]
+    valid = np.flatnonzero(batch.verdicts == 0)
+    if len(valid) >= _FEWEST_TOGETHER and can_share_records(case, columns) and not shared_keys(case, columns):
+        valid = valid[~_run_together(batch, valid, case, select(columns, valid), progress)]
+    for row in valid:
+        _run_over_time(batch, row, with_values(case, _row(case, columns, row)), progress)
+    return batch
+
+
+def _march_groups(batch: Batch, case: Case, columns: Columns, progress: Progress | None) -> None:
+    shared = shared_keys(case, columns)
     for group in _groups(batch, slice(None), [columns[key] for key in shared]):
         alike = with_values(case, _row(case, {key: columns[key][group] for key in shared}, 0))
         own = {key: values for key, values in columns.items() if key not in shared}
@@ -97,10 +106,22 @@ def evaluate(case: Case, columns: Columns, names: Collection[str], progress: Pro
                 _march(batch, rows, alike, own, progress)
         except CaseError as error:
             batch.refuse(group, INVALID, str(error))
-    return batch
 
 
-def _is_one_march(case: Case, columns: Columns, names: Collection[str]) -> bool:
+def shared_keys(case: Case, keys: Collection[str]) -> list[str]:
+    """Those of `keys` that the lanes of a march have in common. Beside a table, a property is a column of it."""
+    tabled = ("fluid.",) * bool(case.fluid.table) + ("jacket.fluid.",) * bool(case.jacket and case.jacket.fluid.table)
+    return [key for key in keys if key in SHARED or key.startswith(tabled)]
+
+
+def pack_at_time_zero(case: Case) -> Packed:
+    packed = pack(case)
+    if case.store:
+        packed.values["outside_temperature"] = first_temperature(case.store)
+    return packed
+
+
+def is_one_march(case: Case, columns: Collection[str], names: Collection[str]) -> bool:
     """Whether only time zero of a store is asked for, and that is a steady march at the store's one temperature."""
     is_plain = case.store is not None and not (case.inlet.schedule or case.control or holds_heat(case))
     return is_plain and set(names).isdisjoint(WHOLE_RUN) and not any(key.startswith("store.") for key in columns)
@@ -141,9 +162,7 @@ def _march(batch: Batch, rows: Rows, case: Case, columns: Columns, progress: Pro
         if model:
             _take(batch, valid, model.run_rows(varied, len(batch.verdicts[valid]), batch.figures, progress))
             continue
-        packed = pack(varied)
-        if case.store:
-            packed.values["outside_temperature"] = first_temperature(case.store)
+        packed = pack_at_time_zero(varied)
         found = march_rows(packed, len(batch.verdicts[valid]), batch.figures, progress)
         for name, values in batch.figures.items():
             if name == "length":
@@ -165,6 +184,27 @@ def _take(batch: Batch, rows: Rows, found: Many) -> None:
     batch.flags[rows] = found.flags
     for refused, error in found.refusals:
         batch.refuse(_within(batch, rows, refused), status_of(error), str(error))
+
+
+def _run_together(batch: Batch, rows: NDArray[np.intp], case: Case, columns: Columns, progress: Progress | None) -> Any:
+    """Run the `rows` of stirred stores, which have these columns. Returns which of them are done."""
+    found, done = Batch.blank(batch.figures, len(rows)), np.zeros(len(rows), bool)
+    _march_groups(found, case, {key: own for key, own in columns.items() if not key.startswith("store.")}, progress)
+    varied = with_values(case, columns)
+    drive = np.full(len(rows), required(varied.inlet.temperature) - first_temperature(required(case.store)))
+    with suppress(MarcherError):  # which a run of its own will word
+        numbers = np.full(len(rows), phases.phase_numbers(varied))
+        for group in _groups(found, slice(None), [np.sign(drive), numbers]):
+            own = select(columns, group)
+            one, varied = with_values(case, _row(case, own, np.abs(drive[group]).argmax())), with_values(case, own)
+            runs = run_many(one, varied, pack(varied), len(drive[group]), progress)
+            done[group], found.flags[group] = runs.done, found.flags[group] | runs.flags
+            for name in found.figures.keys() & runs.figures.keys():
+                found.figures[name][group] = np.where(np.isinf(runs.figures[name]), np.nan, runs.figures[name])
+    batch.flags[rows[done]] = found.flags[done]
+    for name, values in batch.figures.items():
+        values[rows[done]] = found.figures[name][done]
+    return done
 
 
 def _run_over_time(batch: Batch, row: Any, case: Case, progress: Progress | None) -> None:

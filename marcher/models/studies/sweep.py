@@ -24,9 +24,11 @@ from marcher.models.studies.sweeping import physics
 from marcher.models.studies.sweeping.chunks import ChunkFolder
 from marcher.models.studies.sweeping.inheriting import inherit
 from marcher.models.studies.sweeping.table import Table, empty_table, fill
+from marcher.models.transient.many import can_share_records
 from marcher.models.tube.steady import CELLS_AT_ONCE, DEFAULT_CELLS, Progress
 
 _MOST_CHUNK_ROWS, _STORE_CHUNK_ROWS, _SOLVE_COST = 300 * LANES, 2, 4
+_STIRRED_CHUNK_ROWS = 10 * LANES
 _CLUSTER_BACKLOG = 256
 
 
@@ -96,7 +98,9 @@ def _usable_cores() -> int:
 def _chunk_rows(variation: Variation) -> int:
     case = variation.case
     if is_over_time(case):
-        return _STORE_CHUNK_ROWS
+        return (
+            _STIRRED_CHUNK_ROWS if can_share_records(case, variation.columns) and not case.solve else _STORE_CHUNK_ROWS
+        )
     cells = case.bank.rows if case.bank else case.mesh.cells or DEFAULT_CELLS
     rows = min(CELLS_AT_ONCE // (cells * (_SOLVE_COST if case.solve else 1)), _MOST_CHUNK_ROWS)
     return rows // LANES * LANES or max(rows, 1)

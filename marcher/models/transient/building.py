@@ -11,17 +11,16 @@ from marcher.case.derived import is_lumped, is_radial
 from marcher.case.keys import required
 from marcher.case.tables import Along
 from marcher.kernels.compiling.records import LANES
-from marcher.kernels.point.given import INPUTS
 from marcher.kernels.transient import chain as chain_model
 from marcher.kernels.transient import parcels
 from marcher.kernels.transient.chain import LEAST_TEMPERATURE_SWING, Chain
 from marcher.kernels.transient.control import steer
+from marcher.kernels.transient.lumped.stirred import Stirred, forget_march, read_stirred, step_stirred
 from marcher.kernels.transient.pcm import phases_left
 from marcher.kernels.transient.state import Contents, Inflow, System, fluid_enthalpy
 from marcher.kernels.transient.stepping import FIRST_STEP
-from marcher.kernels.transient.stirred import Stirred, read_stirred, step_stirred
 from marcher.kernels.transient.surroundings import Surroundings, surround
-from marcher.kernels.transient.track import Control, State, Target, Track
+from marcher.kernels.transient.track import Control, State, Target, Track, copy_state
 from marcher.kernels.tube.lanes import FIGURES, Lanes
 from marcher.kernels.tube.march import axial_march
 from marcher.models.transient.mesh import Mesh, faces_of, has_grid, over_cells, wall_nodes
@@ -64,8 +63,7 @@ def track_of(start: Start, mesh: Mesh) -> Track:
     if is_lumped(case):
         contents.nodes = contents.fluid = contents.parcels = _NO_MATRIX
         contents.surface = _NO_VECTOR
-        inputs, figures = start.packed.inputs(), np.zeros((len(FIGURES), 1))
-        inputs[INPUTS.index("tube_flow")] = 0.0  # so that nothing is taken for marched already
+        inputs, figures = start.packed.inputs().common, np.zeros((len(FIGURES), 1))
         track.model = Stirred(
             system=system,
             march=axial_march,
@@ -74,7 +72,9 @@ def track_of(start: Start, mesh: Mesh) -> Track:
             inputs=inputs,
             figures=figures,
             nothing=_NO_MATRIX,
+            no_fields=_NO_VECTOR,
         )
+        forget_march(track.model)
         track.read, track.attempt, track.order = read_stirred, step_stirred, 3.0
     else:
         track.model = _chain(start, mesh, system, contents)
@@ -121,8 +121,16 @@ def blank_state(track: Track) -> State:
     return state
 
 
+def kept_state(track: Track) -> State:
+    """A copy of its present one."""
+    state = blank_state(track)
+    copy_state(track.state, state)
+    return state
+
+
 def _make_room(like: Contents, contents: Contents) -> None:
-    for name in ("nodes", "stages", "surface", "fluid", "parcels"):
+    """A stirred store has no arrays, and those that are not set count as empty."""
+    for name in ("nodes", "stages", "surface", "fluid", "parcels") if like.surface.size else ():
         held = getattr(like, name)
         setattr(contents, name, np.zeros(held.shape) if held.size else held)
 
@@ -132,7 +140,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     tube, holds_heat, cells = required(case.tube), derived.holds_heat(case), mesh.cells
     faces, wall = faces_of(case, cells), wall_nodes(tube, mesh.rings, holds_heat, with_fins=not has_grid(case))
     chain = Chain(system=system, settle=chain_model.settle_chain)
-    chain.given.memory[:] = start.packed.inputs().repeat(LANES)
+    chain.given.memory[:] = start.packed.inputs().common.repeat(LANES)
     nodes, masses, enthalpies = chain.nodes, wall.capacities, np.zeros(0)
     # With a store, outside.h is a film on the tube's surface. A grid has its own.
     film = 1 / (math.pi * values["outer_diameter"] * values["outer_h"]) if case.store and not has_grid(case) else 0.0

@@ -2,24 +2,24 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from marcher import limits
 from marcher.arrays import Floats
 from marcher.case.derived import holds_heat
-from marcher.case.materials import built_in
 from marcher.errors import CaseError, SolveError
 from marcher.formatting import show
 from marcher.glossary import History, terms
+from marcher.kernels.transient.outcome import Outcome, begin_run, outcome_of
 from marcher.kernels.transient.recording import Column
 from marcher.kernels.transient.state import through_tubes
 from marcher.kernels.transient.stepper import FROZEN, MELTED, REACHED, TARGET_LOST, Run, time_stepper
-from marcher.kernels.transient.stepping import LEAST_SWING, Stop
+from marcher.kernels.transient.stepping import Stop
 from marcher.kernels.transient.track import Track
 from marcher.models.transient.building import blank_state
-from marcher.models.transient.ending import Threshold
+from marcher.models.transient.ending import Ending, Threshold
 from marcher.models.transient.mesh import has_grid
 from marcher.models.transient.start import Start
 from marcher.models.transient.store.charge import is_for_cooling
@@ -43,14 +43,11 @@ class Driver:
     """A track, and perhaps its twin, on their way through a timeline."""
 
     def __init__(self, start: Start, track: Track, twin: Track | None = None) -> None:
-        self.start, self.track, self.twin, self.turns = start, track, twin, list[Floats]()
+        self.start, self.track, self.twin = start, track, twin
         self.run = run = Run(track=track, twin=twin, most_steps=limits.STEPS)
         run.freezing_enthalpy, run.boiling_enthalpy = -math.inf, math.inf
         if store := start.case.store:
-            inventory, named = start.inventory, built_in(store.material)
-            run.boiling_enthalpy = inventory.enthalpy_at(named.boiling_point, warming=True)
-            if not inventory.melts:
-                run.freezing_enthalpy = inventory.enthalpy_at(named.freezing_point, warming=False)
+            run.freezing_enthalpy, run.boiling_enthalpy = start.inventory.liquid_range
             run.useful_sign = -1.0 if is_for_cooling(start.case) else 1.0
         run.cutoff = (store and store.cutoff_temperature) or math.nan
         run.is_watching, run.recorder.before = (
@@ -58,40 +55,43 @@ class Driver:
             blank_state(track),
         )
         run.instant = np.zeros(len(Column))
-        run.comparison.going = twin is not None
         run.recorder.interval = run.recorder.keep_at = math.inf
         run.recorder.rows = run.recorder.fractions = run.recorder.radii = _NOTHING
-        tally = run.tally
-        tally.lowest_delivered, tally.highest_delivered, tally.highest_pressure_drop = math.inf, -math.inf, -math.inf
-        tally.hold_time, tally.first_gap, tally.least_gap = math.nan, math.nan, math.inf
-        tally.lowest_fluid, tally.highest_fluid = math.inf, -math.inf
-        tally.first_raised, tally.last_raised = np.full(_FLAG_BITS, math.inf), np.zeros(_FLAG_BITS)
-        tally.turns, tally.milestone_mean = np.zeros((_TURNS_AT_ONCE, 4)), track.initial_mean
+        run.tally.first_raised, run.tally.last_raised = np.zeros((2, _FLAG_BITS))
+        run.tally.turns = np.zeros((_TURNS_AT_ONCE, 4))
+        self.begin()
         contents = track.state.contents
         nodes = contents.nodes.size * (2 if has_grid(start.case) else 1)
         self.size = nodes + 20 * contents.surface.size + 400  # the work of a step, in nodes
+
+    def begin(self) -> None:
+        """Tally afresh, from the state that the track is in."""
+        begin_run(self.run)
+        self.run.comparison.going, self.track.settled, self.turns = self.twin is not None, False, list[Floats]()
 
     @property
     def time(self) -> float:
         return float(self.track.state.ledger.time)
 
-    def go(
-        self,
-        rows: Floats,
-        end: float,
-        until: str | Threshold | None = None,
-        *,
-        is_held: bool,
-        between: Callable[[], None] | None = None,
-    ) -> None:
-        """Follow the `rows` of a timeline to the `end`, or `until` an event. `between` is called every moment or so."""
-        run, tally = self.run, self.run.tally
-        run.timeline, run.is_held, run.row, run.end, run.steps_left = rows, is_held, 0, end, run.most_steps
+    def aim(self, rows: Floats, ending: Ending, *, is_held: bool) -> None:
+        """Make ready to follow the `rows` of a timeline."""
+        run, until = self.run, ending.until
+        run.timeline, run.is_held, run.row, run.end, run.steps_left = rows, is_held, 0, ending.time, run.most_steps
         run.is_read = run.has_ended = False
+        run.may_stall = ending.is_open and (
+            self.start.inventory.loss_conductance > 0
+            or until not in ("melted", "frozen")
+            or bool(self.start.case.control)
+        )
         if isinstance(until, Threshold):
             run.until, run.column, run.value, run.is_watching = REACHED, until.column, until.value, True
         else:
             run.until = {"melted": MELTED, "frozen": FROZEN, "target-lost": TARGET_LOST, None: 0}[until]
+
+    def go(self, rows: Floats, ending: Ending, *, is_held: bool, between: Callable[[], None] | None = None) -> None:
+        """Follow them to the end. `between` is called every moment or so."""
+        self.aim(rows, ending, is_held=is_held)
+        run, tally = self.run, self.run.tally
         stop = Stop.GOING_ON.value
         while stop in (Stop.GOING_ON, Stop.FULL):
             stop = time_stepper(_WORK_AT_ONCE // self.size + 1, run)
@@ -147,36 +147,23 @@ class Driver:
     def stored_energy(self) -> float:
         return float(self.start.inventory.mass * (self.track.state.contents.mean - self.track.initial_mean))
 
-    def figures(self) -> dict[str, float | None]:
+    def figures(self, outcome: Outcome | None = None) -> dict[str, float | None]:
         """Those of the summary that describe the run so far."""
-        case, inventory, tally = self.start.case, self.start.inventory, self.run.tally
-        ledger, reading = self.track.state.ledger, self.track.reading
-        held = reading.held_energy - tally.first_held_energy
-        # Against less heat than this, the residual would show only the rounding of what is held.
-        least = LEAST_SWING * (inventory.material.latent_heat * inventory.mass + abs(tally.first_held_energy)) + 1e-300
-        figures = {
-            "duration": ledger.time,
-            "lost_energy": ledger.lost,
-            "store_energy_residual": abs(ledger.heat + ledger.lost + self.stored_energy + held)
-            / max(ledger.turnover, least),
-            "final_outlet_temperature": reading.outlet_temperature,
-            "lowest_delivered_temperature": tally.lowest_delivered,
-            "highest_delivered_temperature": tally.highest_delivered,
-            "heat_given": max(ledger.taken - ledger.heat, 0.0),
-            "heat_taken": ledger.taken,
-            "hold_time": tally.hold_time,
-        }
-        if case.store:
-            figures |= {"stored_energy": self.stored_energy, "store_temperature": reading.store_temperature}
-            figures["usable_energy"] = tally.usable_energy
-        if inventory.melts:
-            figures |= {"melt_time": ledger.melt_time, "freeze_time": ledger.freeze_time}
-            figures["liquid_fraction"] = reading.liquid_fraction
-        if charge := self.start.charge:
-            figures["state_of_charge"] = charge.state(self.stored_energy, reading.liquid_fraction)
-            figures["storage_capacity"] = charge.capacity
-        if holds_heat(case):
-            figures["held_energy"] = held
-        if self.start.packed.setup.with_friction:
-            figures |= {"highest_pressure_drop": tally.highest_pressure_drop, "pumping_energy": tally.pumping_energy}
+        figures = figures_of(self.start, outcome or outcome_of(self.run))
         return {name: float(value) if math.isfinite(value) else None for name, value in figures.items()}
+
+
+def figures_of(start: Start, outcome: Outcome, size: Any = 1.0) -> dict[str, Any]:
+    """Those that the case has. The outcome may hold columns, of stores that are `size` times that of `start`."""
+    absent = ["turnover", "outlet_difference", "energy_difference"]
+    absent += [] if start.case.store else ["stored_energy", "store_temperature", "usable_energy"]
+    absent += [] if start.inventory.melts else ["melt_time", "freeze_time", "liquid_fraction"]
+    absent += [] if holds_heat(start.case) else ["held_energy"]
+    absent += [] if start.packed.setup.with_friction else ["highest_pressure_drop", "pumping_energy"]
+    figures = outcome._asdict()
+    for name in absent:
+        del figures[name]
+    if charge := start.charge:
+        figures["state_of_charge"] = charge.state(outcome.stored_energy / size, outcome.liquid_fraction)
+        figures["storage_capacity"] = charge.capacity * size
+    return figures

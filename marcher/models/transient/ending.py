@@ -34,8 +34,8 @@ class Threshold(NamedTuple):
 
 class Ending(NamedTuple):
     time: float  # the latest
-    until: str | Threshold | None
-    is_open: bool  # whether only the event can end it
+    until: str | Threshold | None = None
+    is_open: bool = False  # whether only the event can end it
 
 
 def ending_of(start: Start) -> Ending:

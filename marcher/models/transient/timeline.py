@@ -1,5 +1,7 @@
 """What drives a case over time, as the rows that the stepper reads."""
 
+from typing import Any
+
 import numpy as np
 
 from marcher import limits
@@ -16,6 +18,11 @@ from marcher.models.tube.packing import Packed, density_at
 from marcher.properties.fluids import FluidTable
 
 
+def whole_flow(packed: Packed) -> Any:
+    """Of all tubes and the bypass."""
+    return packed.values["tube_flow"] * packed.values["tube_count"] / (1 - packed.values["bypass"])
+
+
 class Timeline:
     """The schedule, counted from its first row, or a steady inlet that lasts as long as a run may."""
 
@@ -23,7 +30,7 @@ class Timeline:
         self.is_held, schedule = case.inlet.interpolation == "hold", case.inlet.schedule
         constants = case.inlet.bypass, (case.control and case.control.value) or 0.0
         if schedule is None:
-            flow = packed.values["tube_flow"] * packed.values["tube_count"] / (1 - case.inlet.bypass)
+            flow = whole_flow(packed)
             self.rows = np.array(
                 [(time, case.inlet.temperature, flow, ambient, *constants) for time in (0, limits.STORE_SECONDS)]
             )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,27 +14,31 @@ from marcher.formatting import show
 from marcher.glossary import Notice
 from marcher.kernels.codes import Flag
 from marcher.kernels.point.flags import HIGHEST_HELD_SHARE
+from marcher.kernels.transient.outcome import Outcome
 from marcher.models.transient.accuracy import Errors
 from marcher.models.transient.building import held_density
 from marcher.models.transient.driver import Driver, Raised
 from marcher.models.transient.mesh import Mesh
 from marcher.models.transient.start import Start
 from marcher.models.tube import notices
-from marcher.models.tube.packing import density_at
+from marcher.models.tube.packing import Packed, density_at
 
 WALL_CAPACITY = 3e6  # J/(m³ K), between plastics and steel, for a layer that does not give its own
 HIGHEST_SWELLING = 0.1
 _UNRESOLVED = 2.0  # times the errors to which a default mesh is held
 
 
-def raised_by(driver: Driver, errors: Errors, travel: float, largest_flow: float) -> list[Raised]:
+def raised_by(driver: Driver, outcome: Outcome, errors: Errors, travel: float, largest_flow: float) -> list[Raised]:
     """The stepper's flags, and those of the run as a whole.
 
     `travel` is how far the inlet's temperature has gone up and down in all.
     """
-    holds_heat = derived.holds_heat(driver.start.case)
+    start, holds_heat = driver.start, derived.holds_heat(driver.start.case)
+    temperature = start.inventory.temperature if start.case.store else start.inflow.temperature
     whole = {
-        Flag.HELD_HEAT: not holds_heat and largest_flow and _held_heat_matters(driver, travel, largest_flow),
+        Flag.HELD_HEAT: not holds_heat
+        and largest_flow
+        and held_heat_matters(start.case, start.packed, temperature, outcome, travel, largest_flow),
         Flag.SWELLING: holds_heat and _swelling_matters(driver),
         Flag.STEADY_SOIL: driver.start.case.outside.burial_depth is not None,
         Flag.RUN_UNRESOLVED: errors.excess > _UNRESOLVED,
@@ -42,33 +47,29 @@ def raised_by(driver: Driver, errors: Errors, travel: float, largest_flow: float
     return driver.raised() + [Raised(flag.value, 0.0, driver.time) for flag, holds in whole.items() if holds]
 
 
-def _capacities(start: Start, temperature: float) -> tuple[float, float, float]:
-    """The mass of the fluid in the tubes, its heat capacity, and the wall's."""
-    case, tube, fluid = start.case, required(start.case.tube), start.packed.fluid
-    area, diameter, wall = math.pi / 4 * tube.count * tube.length, tube.bore, 0.0
-    mass = float(density_at(case, fluid, temperature) or 0.0) * tube.flow_area * tube.count * tube.length
-    unknown = 0.0 if derived.holds_heat(case) else WALL_CAPACITY
+def _capacities(case: Case, packed: Packed, temperature: float) -> tuple[Any, Any, Any]:
+    """The mass of the fluid in the tubes, its heat capacity, and the wall's. The case may hold columns."""
+    tube, fluid, unknown = required(case.tube), packed.fluid, 0.0 if derived.holds_heat(case) else WALL_CAPACITY
+
+    def capacity(part: Any) -> Any:
+        solid = derived.solid_of(part)
+        return solid.density * solid.specific_heat if derived.is_known(solid.density) else unknown
+
+    wall, diameter = derived.fin_section(tube) * capacity(tube.fins) if tube.fins else 0.0, tube.bore
     for layer in tube.layers:
-        solid, inner, diameter = derived.solid_of(layer), diameter, diameter + 2 * layer.thickness
-        wall += (
-            area * (diameter**2 - inner**2) * (solid.density * solid.specific_heat if solid.density > 0 else unknown)
-        )
-    if tube.fins:
-        solid = derived.solid_of(tube.fins)
-        capacity = solid.density * solid.specific_heat if solid.density > 0 else unknown
-        wall += derived.fin_section(tube) * tube.count * tube.length * capacity
-    return mass, mass * (case.fluid.specific_heat or float(fluid.at("specific_heat", temperature))), wall
+        inner, diameter = diameter, diameter + 2 * layer.thickness
+        wall = wall + math.pi / 4 * (diameter**2 - inner**2) * capacity(layer)
+    density, length = density_at(case, fluid, temperature), tube.count * tube.length
+    mass = (0.0 if density is None else density) * tube.flow_area * length
+    heat = fluid.at("specific_heat", temperature) if case.fluid.specific_heat is None else case.fluid.specific_heat
+    return mass, mass * heat, wall * length
 
 
-def _held_heat_matters(driver: Driver, travel: float, mass_flow: float) -> bool:
+def held_heat_matters(case: Case, packed: Packed, temperature: float, outcome: Outcome, travel: Any, flow: Any) -> Any:
     """Whether the fluid's and the wall's own heat, or the time of transit, is a fair share of the run's."""
-    start = driver.start
-    mass, fluid, wall = _capacities(
-        start, start.inventory.temperature if start.case.store else start.inflow.temperature
-    )
-    transit = mass / (mass_flow * (1 - start.case.inlet.bypass))
-    turnover = driver.track.state.ledger.turnover
-    return bool((fluid + wall) * travel > HIGHEST_HELD_SHARE * turnover or transit > HIGHEST_HELD_SHARE * driver.time)
+    mass, fluid, wall = _capacities(case, packed, temperature)
+    slow = mass / (flow * (1 - case.inlet.bypass)) > HIGHEST_HELD_SHARE * outcome.duration
+    return slow | ((fluid + wall) * travel > HIGHEST_HELD_SHARE * outcome.turnover)
 
 
 def _swelling_matters(driver: Driver) -> bool:
@@ -76,7 +77,7 @@ def _swelling_matters(driver: Driver) -> bool:
     start, tally = driver.start, driver.run.tally
     met = np.array([tally.lowest_fluid, tally.highest_fluid])
     strays = np.abs(density_at(start.case, start.packed.fluid, met) / held_density(start) - 1).max()
-    _, fluid, wall = _capacities(start, start.inflow.temperature)
+    _, fluid, wall = _capacities(start.case, start.packed, start.inflow.temperature)
     return bool(strays * fluid > HIGHEST_SWELLING * (fluid + wall))
 
 

@@ -12,6 +12,7 @@ from marcher.case.keys import required
 from marcher.errors import MarcherError, SolveError
 from marcher.glossary import Cycles, Front, History, Notice, Profile
 from marcher.kernels.codes import Flag
+from marcher.kernels.transient.outcome import Outcome, outcome_of
 from marcher.kernels.transient.state import Inflow
 from marcher.kernels.transient.stepper import MASS_FLOW, TEMPERATURE, TIME
 from marcher.kernels.transient.stepping import FIRST_STEP
@@ -45,6 +46,7 @@ class Sections(NamedTuple):
 
 class _Finished(NamedTuple):
     driver: Driver
+    outcome: Outcome
     mesh: Mesh
     errors: Errors
     opening: dict[str, Any]
@@ -55,14 +57,14 @@ class _Finished(NamedTuple):
         start = self.driver.start
         rows = start.timeline.between(0.0, self.driver.time)
         # The inlet's first step from the store's temperature, and every change after it.
-        entering = np.append(
-            [start.inventory.temperature] * bool(start.case.store), rows[rows[:, MASS_FLOW] != 0, TEMPERATURE]
-        )
-        raised = raised_by(self.driver, self.errors, np.abs(np.diff(entering)).sum(), np.abs(rows[:, MASS_FLOW]).max())
+        entering = rows[rows[:, MASS_FLOW] != 0, TEMPERATURE]
+        travel = np.abs(entering[1:] - entering[:-1]).sum()
+        travel += abs(entering[0] - start.inventory.temperature) if start.case.store and len(entering) else 0.0
+        raised = raised_by(self.driver, self.outcome, self.errors, travel, np.abs(rows[:, MASS_FLOW]).max())
         return raised + [Raised(Flag.UNUSED_INPUT.value, 0.0, self.driver.time)] * bool(self.shortfall)
 
     def figures(self) -> dict[str, Any]:
-        return self.opening | self.driver.figures() | {"history_error_estimate": self.errors.outlet}
+        return self.opening | self.driver.figures(self.outcome) | {"history_error_estimate": self.errors.outlet}
 
 
 def _checked_start(case: Case) -> Start:
@@ -78,14 +80,13 @@ def figures_over_time(case: Case, *, whole_run: bool, progress: Progress | None)
     if not whole_run:
         track = None if start.is_marched else track_of(start, mesh_of(case))
         return opening_figures(start, track), opening_flags(start)
-    finished = _run_finely_enough(start, ending_of(start), None, progress)
+    finished = _run_finely_enough(start, progress, with_history=False)
     return finished.figures(), opening_flags(start) | sum({flag for flag, _, _ in finished.raised()})
 
 
 def run_over_time(case: Case, progress: Progress | None) -> Sections:
     start = _checked_start(case)
-    ending = ending_of(start)
-    finished = _run_finely_enough(start, ending, _output(start, ending, progress), progress)
+    finished = _run_finely_enough(start, progress, with_history=True)
     driver, recording = finished.driver, required(finished.recording)
     figures, kept = finished.figures(), driver.run.recorder.kept
     warnings = warnings_of(
@@ -101,19 +102,16 @@ def run_over_time(case: Case, progress: Progress | None) -> Sections:
     return Sections(figures, profile, recording.history(figures), recording.front(), cycles_of(driver), warnings)
 
 
-def _output(start: Start, ending: Ending, progress: Progress | None) -> tuple[float, float]:
+def _output(driver: Driver, ending: Ending, progress: Progress | None) -> tuple[float, float]:
     """The interval of the history and the duration to expect, once it is sure that they fit.
 
     Where an event ends the run, a quick one on a coarse mesh tells when.
     """
+    start = driver.start
     case, mesh, duration = start.case, mesh_of(start.case), ending.time
     interval, cells = case.time.output_interval, mesh.cells * is_radial(case)
     if ending.until and (not interval or ending.is_open or duration / interval > most_points(cells)):
-        scout = Mesh(min(mesh.cells, _SCOUT.cells), min(mesh.rings, _SCOUT.rings), _SCOUT.tolerance)
-        driver = Driver(start, track_of(start, mesh if is_lumped(case) else scout))
-        with suppress(MarcherError):  # which the run itself will meet and word, or not
-            _go(driver, ending, progress and (lambda _: progress(0.0)), None)
-        duration = max(driver.time, FIRST_STEP)
+        duration = max(_scouted_duration(driver, ending, progress and (lambda _: progress(0.0))), FIRST_STEP)
     times = start.timeline.rows[:, TIME] if case.inlet.schedule else None
     if case.measured and case.measured.axis == "time" and np.ptp(case.measured.columns["time"]):
         times = case.measured.columns["time"]  # so that little is lost between the rows of the history
@@ -122,25 +120,42 @@ def _output(start: Start, ending: Ending, progress: Progress | None) -> tuple[fl
     return interval, duration
 
 
-def _run_finely_enough(
-    start: Start, ending: Ending, output: tuple[float, float] | None, progress: Progress | None
-) -> _Finished:
+def _scouted_duration(driver: Driver, ending: Ending, progress: Progress | None) -> float:
+    """A stirred store is its own scout, since it takes longer to set up than to run."""
+    start, mesh = driver.start, mesh_of(driver.start.case)
+    if is_lumped(start.case):
+        first, scout = driver.track.state.memory.copy(), driver
+        driver.run.comparison.going = False
+    else:
+        coarse = Mesh(min(mesh.cells, _SCOUT.cells), min(mesh.rings, _SCOUT.rings), _SCOUT.tolerance)
+        scout = Driver(start, track_of(start, coarse))
+    with suppress(MarcherError):  # which the run itself will meet and word, or not
+        _go(scout, ending, progress, None)
+    duration = scout.time
+    if scout is driver:
+        driver.track.state.memory[:] = first
+        driver.begin()
+    return duration
+
+
+def _run_finely_enough(start: Start, progress: Progress | None, *, with_history: bool) -> _Finished:
     """A mesh that the case leaves open is refined until its errors are small, while that takes only seconds."""
-    case, mesh = start.case, mesh_of(start.case)
+    case, mesh, ending, output = start.case, mesh_of(start.case), ending_of(start), None
     is_open = case.mesh.cells is None and case.mesh.rings is None and case.time.tolerance is None
     for refinement in range(_REFINEMENTS + 1):
         driver = Driver(start, track_of(start, mesh), twin_of(start, mesh))
         opening = opening_figures(start, driver.track)
+        output = output or (_output(driver, ending, progress) if with_history else None)
         recording = output and Recording(driver, *output)
         _go(driver, ending, progress, recording)
-        errors = errors_of(driver, mesh, look_ahead=True)
+        errors = errors_of(driver, outcome := outcome_of(driver.run), mesh, look_ahead=True)
         fits = output is None or driver.time / output[0] < most_points(2 * mesh.cells * is_radial(case))
         is_quick = driver.run.tally.steps * driver.size * (3 if has_grid(case) else 1) <= _MOST_WORK_TO_REFINE
         if errors.excess <= 1 or not (is_open and fits and is_quick) or refinement == _REFINEMENTS:
             break
         mesh = mesh.refined()
     shortfall = driver.shortfall(ending.until) if isinstance(ending.until, Threshold) else None
-    return _Finished(driver, mesh, errors, opening, recording, shortfall)
+    return _Finished(driver, outcome, mesh, errors, opening, recording, shortfall)
 
 
 def _go(driver: Driver, ending: Ending, progress: Progress | None, recording: Recording | None) -> None:
@@ -155,10 +170,7 @@ def _go(driver: Driver, ending: Ending, progress: Progress | None, recording: Re
             changed = driver.stored_energy / (inventory.mass * whole) if changes_phase and whole else 0.0
             progress(min(max(driver.time / ending.time, changed), 1.0))
 
-    driver.run.may_stall = ending.is_open and (
-        inventory.loss_conductance > 0 or not changes_phase or bool(driver.start.case.control)
-    )
-    driver.go(timeline.rows, ending.time, ending.until, is_held=timeline.is_held, between=between)
+    driver.go(timeline.rows, ending, is_held=timeline.is_held, between=between)
     ledger = driver.track.state.ledger
     if ending.is_open and (shortfall := driver.shortfall(ending.until)):
         raise SolveError(f"{shortfall}; change the case, or give time.duration")

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from marcher.kernels.codes import Failure
 from marcher.kernels.compiling.elementary import blend, clip
 from marcher.kernels.compiling.jit import kernel, part
-from marcher.kernels.compiling.records import Matrix, Out, Record, Ref
+from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
 from marcher.kernels.point.given import INPUTS
 from marcher.kernels.point.setup import Setup
 from marcher.kernels.transient.pcm import excess_at, excess_on, liquid_fraction_at, piece_at
@@ -39,12 +39,19 @@ class Stirred(Record):
     """The steady march of its tubes, whose last inputs and figures are kept."""
 
     system: Ref[System]
-    march: Callable[[int, int, Setup, Matrix, Matrix, Lanes, Matrix, Matrix], int]
+    march: Callable[[int, int, Setup, Matrix, Vector, Vector, Matrix, Lanes, Matrix, Matrix], int]
     cells: int
     lanes: Ref[Lanes]
-    inputs: Matrix
+    inputs: Vector
     figures: Matrix
     nothing: Matrix
+    no_fields: Vector
+
+
+@kernel
+def forget_march(store: Out[Stirred]) -> None:
+    """Once its inputs have been set from outside, nothing is to be taken for marched already."""
+    store.inputs[_FLOW] = 0.0
 
 
 @kernel
@@ -62,9 +69,10 @@ def _exchange(temperature: float, inflow: Inflow, store: Out[Stirred], findings:
         inlet, difference = 300.0, math.copysign(100.0, difference)
     elif abs(difference) < _LEAST_DIFFERENCE:
         difference = math.copysign(_LEAST_DIFFERENCE, setup.highest_temperature - 1.0 - inlet)
-    if (inputs[_INLET, 0], inputs[_FLOW, 0], inputs[_OUTSIDE, 0]) != (inlet, flow, inlet + difference):
-        inputs[_INLET, 0], inputs[_FLOW, 0], inputs[_OUTSIDE, 0] = inlet, flow, inlet + difference
-        store.march(store.cells, 0, setup, store.nothing, inputs, store.lanes, figures, store.nothing)
+    if (inputs[_INLET], inputs[_FLOW], inputs[_OUTSIDE]) != (inlet, flow, inlet + difference):
+        inputs[_INLET], inputs[_FLOW], inputs[_OUTSIDE] = inlet, flow, inlet + difference
+        nothing = store.nothing
+        store.march(store.cells, 0, setup, nothing, inputs, store.no_fields, nothing, store.lanes, figures, nothing)
     findings.flags |= int(figures[_FLAGS, 0])
     if figures[_FAILURE, 0] != Failure.NONE.value:
         length, position = store.lanes.given.length[0], figures[_POSITION, 0]

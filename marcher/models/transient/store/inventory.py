@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from marcher.case import derived, materials
 from marcher.case.case import Case
@@ -28,6 +28,7 @@ class Inventory(NamedTuple):
     temperature: float
     liquid_fraction: float
     loss_conductance: float
+    liquid_range: tuple[float, float] = (-math.inf, math.inf)  # the enthalpies beyond which the model does not hold
 
     @property
     def remembers(self) -> bool:
@@ -43,12 +44,17 @@ class Inventory(NamedTuple):
 
 
 def inventory_of(case: Case) -> Inventory:
+    inventory = _per_mass(required(case.store))
+    return inventory._replace(mass=float(mass_of(case, inventory)))
+
+
+def mass_of(case: Case, inventory: Inventory) -> Any:
+    """The case may hold columns."""
     store, tube = required(case.store), required(case.tube)
-    inventory = _per_mass(store)
     if store.mass is not None:
-        return inventory._replace(mass=float(store.mass))
-    volume = store.volume or required(derived.store_section(store, tube)) * tube.length
-    return inventory._replace(mass=float(volume / pcm.specific_volume(inventory.material, inventory.liquid_fraction)))
+        return store.mass
+    volume = required(derived.store_section(store, tube)) * tube.length if store.volume is None else store.volume
+    return volume / pcm.specific_volume(inventory.material, inventory.liquid_fraction)
 
 
 def first_temperature(store: Store) -> float:
@@ -73,8 +79,12 @@ def _per_mass(store: Store) -> Inventory:
         enthalpy, stage = built.melted, SUPERCOOLED
 
     piece = pcm.piece_at(built, stage, enthalpy)
-    state = enthalpy, stage, material.solidus + pcm.excess_on(piece, enthalpy), pcm.fraction_on(piece, enthalpy)
-    return Inventory(material, built, melts, 0.0, *map(float, (*state, store.loss_conductance or 0.0)))
+    excess, fraction = pcm.excess_on(piece, enthalpy), pcm.fraction_on(piece, enthalpy)
+    state = float(enthalpy), float(stage), float(material.solidus + excess), float(fraction)
+    inventory = Inventory(material, built, melts, 0.0, *state, float(store.loss_conductance or 0.0))
+    named = materials.built_in(store.material)
+    coldest = -math.inf if melts else inventory.enthalpy_at(named.freezing_point, warming=False)
+    return inventory._replace(liquid_range=(coldest, inventory.enthalpy_at(named.boiling_point, warming=True)))
 
 
 def _first_state(store: Store, material: Material, built: Pcm) -> tuple[float, float]:

@@ -1,0 +1,1 @@
+"""The stirred store whose tubes hold no heat: its model, and many runs of it in one call."""
