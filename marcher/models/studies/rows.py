@@ -21,7 +21,7 @@ from marcher.models.streams.found import Many
 from marcher.models.transient.many import can_share_records, run_many
 from marcher.models.transient.store.inventory import first_temperature
 from marcher.models.transient.whole_run import figures_over_time
-from marcher.models.tube import notices, phases
+from marcher.models.tube import mean_properties, notices, phases
 from marcher.models.tube.packing import Packed, pack
 from marcher.models.tube.steady import FIGURE, Progress, march_rows
 
@@ -170,6 +170,7 @@ def _march(batch: Batch, rows: Rows, case: Case, columns: Columns, progress: Pro
             elif name in FIGURE and name not in packed.unknown:
                 values[valid] = found[FIGURE[name]]
         batch.flags[valid] = notices.name_limits(found[FIGURE["all_flags"]].astype(np.int32), packed)
+        batch.flags[valid] |= mean_properties.flags(varied, packed, found[FIGURE["outlet_temperature"]])
         failures = found[FIGURE["failure"]]
         failures[~np.isfinite(found[FIGURE["outlet_temperature"]])] = Failure.NOT_CONVERGED
         for failure in np.unique(failures) if failures.any() else ():
