@@ -22,7 +22,6 @@ from marcher.disk import require_writable
 from marcher.errors import INTERRUPTED, CaseError
 from marcher.formatting import printable
 from marcher.glossary import Notice
-from marcher.models.precompile import warm_up
 from marcher.output import catalogue
 from marcher.output.document import document_of
 from marcher.output.listing import Listing, verification_listing
@@ -88,7 +87,6 @@ def _deliver(
 def run(options: Namespace) -> int:
     case = load_changed(options.case, _settings(options))
     _check_out(options)
-    warm_up(case)
     with progress_bar("Running") as progress:
         result = api.run(case, strict=options.strict, progress=progress)
     return _deliver(options, result._listing, lambda: document_of(result), result.save)
@@ -126,7 +124,6 @@ def fit(options: Namespace) -> int:
         except ValueError as error:
             raise CaseError(f"--vary {key}={bounds}: {error}") from None
     _check_out(options)
-    warm_up(case)
     with progress_bar("Fitting") as progress:
         found = api.fit(case, keys, progress=progress)
     return _deliver(options, found._listing, found.to_dict, found.save) or _status(found.warnings)
@@ -146,7 +143,6 @@ def _status(warnings: Iterable[Notice]) -> int:
 def converge(options: Namespace) -> int:
     case = load_changed(options.case, _settings(options))
     _check_out(options)
-    warm_up(case)
     with progress_bar("Refining") as progress:
         table = api.converge(case, levels=options.levels, progress=progress)
     return _deliver(options, table._listing, table.to_dict, table.save) or _status(table.warnings)

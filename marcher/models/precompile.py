@@ -1,18 +1,37 @@
-"""Shorten a first run: compile the kernels that a case needs in other processes, beside loading CoolProp."""
+"""Shorten a first run: have another process compile half of the kernels that a case needs."""
+
+import os
+from functools import cache
+from typing import Any
 
 from marcher.case.case import Case
-from marcher.case.derived import is_lumped, is_over_time
-from marcher.kernels.transient.chain import radial_step, settle_chain
+from marcher.case.derived import is_lumped, is_over_time, is_radial
+from marcher.kernels.compiling.jit import Entry, compile_aside
+from marcher.kernels.transient.chain import radial_step, read_chain, settle_chain
+from marcher.kernels.transient.lumped.stirred import read_stirred, step_stirred
+from marcher.kernels.transient.solid.rings import ring_resistances
 from marcher.kernels.transient.stepper import time_stepper
 from marcher.kernels.tube.march import axial_march
 from marcher.models.streams.choice import model_of
+from marcher.models.transient.mesh import has_grid
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def warm_up(case: Case) -> None:
-    model = model_of(case)
-    (model.kernel if model else axial_march).compile_aside()
-    if is_over_time(case):
-        time_stepper.compile_aside()
-        if not is_lumped(case):
-            radial_step.compile_aside()
-            settle_chain.compile_aside()
+    """The other process takes the kernels of the flow. This one tabulates the fluid, and takes those of time."""
+    if not is_over_time(case):
+        _share((model.kernel if (model := model_of(case)) else axial_march,), ())
+    elif is_lumped(case):
+        _share((axial_march,), (time_stepper, read_stirred, step_stirred))
+    else:
+        rings = (ring_resistances,) if is_radial(case) and not has_grid(case) else ()
+        _share((axial_march, settle_chain), (time_stepper, radial_step, read_chain, *rings))
+
+
+@cache
+def _share(other: tuple[Entry[..., Any], ...], own: tuple[Entry[..., Any], ...]) -> None:
+    if usable_cores() > 1:
+        compile_aside([entry for entry in other if not entry.is_ready], own)

@@ -85,8 +85,11 @@ def test_a_fluid_is_kept_and_rebuilt_when_damaged(tmp_path, monkeypatch):
     assert np.array_equal(first, table()[0])
 
 
-def test_a_first_run_compiles_each_kernel_once_and_says_so(tmp_path):
-    command = [sys.executable, "-m", "marcher", "run", str(ROOT / "cases/ice-on-coil.toml")]
+@pytest.mark.parametrize("how", ["command", "python"])
+def test_a_first_run_compiles_each_kernel_once_and_says_so(tmp_path, how):
+    case = str(ROOT / "cases/ice-on-coil.toml")
+    program = f"import marcher; print(marcher.run(marcher.load({case!r})))"
+    command = [sys.executable, *(["-m", "marcher", "run", case] if how == "command" else ["-c", program])]
     environment = os.environ | {"MARCHER_CACHE": str(tmp_path)}
     first, second = (
         subprocess.run(command, env=environment, capture_output=True, text=True, check=True) for _ in range(2)

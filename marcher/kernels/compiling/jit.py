@@ -7,14 +7,15 @@ stay Python, and a debugger can step through them.
 
 import atexit
 import functools
+import gc
 import inspect
 import logging
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar, cast
 
@@ -27,8 +28,9 @@ Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Loops that are compiled in a way of their own. No turn of the first may read or write what another writes.
+# Loops that are compiled in a way of their own. No turn of the first two may read or write what another writes.
 abreast = range  # vectorised without a test of that
+staggered = range  # as `abreast`, with several vectors under way at once: for a long chain of operations
 singly = range  # not vectorised: in a look-up, that would take gathers, which are slower
 _lock = threading.Lock()
 _log = logging.getLogger("marcher")
@@ -38,6 +40,18 @@ def _interpreted() -> bool:
     import numba
 
     return bool(numba.config.DISABLE_JIT)
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Numba makes millions of objects and keeps most, so a search for garbage would only take a fifth of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Deferred:
@@ -81,6 +95,7 @@ class Entry(Generic[Parameters, Returned]):
         function.__qualname__ = name  # from which the machine code has its symbol
         self.function, self.name, self._announced = function, name, announced
         self._helper: subprocess.Popen[bytes] | None = None
+        self._meanwhile: Sequence[Entry[..., Any]] = ()  # what to compile before waiting for that
         self._loaded: tuple[Callable[..., Returned], int, object] | None = None
 
     def __call__(self, *arguments: Parameters.args, **keywords: Parameters.kwargs) -> Returned:
@@ -109,20 +124,13 @@ class Entry(Generic[Parameters, Returned]):
         compiled.compile(returned(*arguments))
         return compiled
 
-    def compile_aside(self) -> None:
-        """If this entry point is not cached, start another process that compiles it."""
+    @property
+    def is_ready(self) -> bool:
+        """Whether it is loaded, cached, or being compiled by another process."""
+        if self._loaded or self._helper:
+            return True
         folder = kernel_folder(self.name)
-        if folder is None or self._helper or self._loaded or is_intact(folder) or _interpreted():
-            return
-        self._announce(folder)
-        # The helper must find this very copy of marcher, or it would fill the cache of another.
-        path = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])])
-        # Numba makes millions of objects, and the helper ends with them.
-        program = f"import gc; gc.disable(); from {self.function.__module__} import {self.name}; {self.name}.address"
-        with suppress(OSError):  # the entry point then compiles itself
-            command, quiet = [sys.executable, "-P", "-c", program], subprocess.DEVNULL
-            self._helper = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": path}, stdout=quiet, stderr=quiet)
-            atexit.register(self._helper.kill)
+        return folder is None or is_intact(folder)  # without a cache, no other process can help
 
     def _announce(self, folder: Path | None) -> None:
         if self._announced:
@@ -130,6 +138,8 @@ class Entry(Generic[Parameters, Returned]):
             _log.warning("Compiling the %s kernel, which takes a while. %s", self.name.replace("_", " "), kept)
 
     def _load(self) -> tuple[Callable[..., Returned], int, object]:
+        for other in self._meanwhile:
+            other._load()
         with _lock:
             if self._loaded is None and _interpreted():
                 # As in compiled code, a division by zero gives infinity without a word.
@@ -146,12 +156,32 @@ class Entry(Generic[Parameters, Returned]):
         if folder is None or not is_intact(folder):
             self._announce(folder)
         try:
-            compiled = self.compile(folder)
+            with _without_collection():
+                compiled = self.compile(folder)
             if folder is not None and compiled.stats.cache_misses:
                 seal(folder)
         except Exception:  # a cache that cannot be read or written; any other fault is raised again below
             compiled = self.compile()
         return compiled
+
+
+def compile_aside(entries: Sequence[Entry[..., Any]], meanwhile: Sequence[Entry[..., Any]]) -> None:
+    """Start another process that compiles `entries` into the cache. This one will see to the others."""
+    # An interpreter that is embedded may name its host.
+    if not entries or _interpreted() or not Path(sys.executable or "").name.lower().startswith("python"):
+        return
+    # The helper must find this very copy of marcher, or it would fill the cache of another.
+    path = os.pathsep.join([str(Path(__file__).parents[3]), *filter(None, [os.environ.get("PYTHONPATH")])])
+    # Numba makes millions of objects, and the helper ends with them.
+    program = ["import gc, os; gc.disable()"]
+    program += [f"from {each.function.__module__} import {each.name}; {each.name}.address" for each in entries]
+    command, quiet = [sys.executable, "-P", "-c", "; ".join([*program, "os._exit(0)"])], subprocess.DEVNULL
+    with suppress(OSError):  # each entry point then compiles itself
+        helper = subprocess.Popen(command, env=os.environ | {"PYTHONPATH": path}, stdout=quiet, stderr=quiet)
+        atexit.register(helper.kill)
+        for each in entries:
+            each._helper, each._meanwhile = helper, meanwhile
+            each._announce(kernel_folder(each.name))
 
 
 def part(function: Callable[Parameters, Returned]) -> Entry[Parameters, Returned]:

@@ -23,6 +23,7 @@ OPTIONS = {
     "no_cfunc_wrapper": True,
     "_nrt": False,  # kernels allocate nothing, so they need no reference counts
 }
+_STAGGER = 3  # vectors of eight: half the lanes
 
 
 def _node(module: Any, *operands: Any) -> Any:
@@ -88,10 +89,11 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         """Unrolled or interleaved, a loop would spend its time in its remainder."""
         module, header = self.module, self.blkmap[loop.header]
         blocks = [block for label in loop.body for block in self._lowered[self.blkmap[label]]]
-        hints = [["llvm.loop.unroll.runtime.disable"], ["llvm.loop.interleave.count", llvm.IntType(32)(1)]]
+        vectors = llvm.IntType(32)(_STAGGER if "staggered" in named else 1)
+        hints = [["llvm.loop.unroll.runtime.disable"], ["llvm.loop.interleave.count", vectors]]
         if "singly" in named:
             hints.append(["llvm.loop.vectorize.width", llvm.IntType(32)(1)])
-        if "abreast" in named:
+        if named & {"abreast", "staggered"}:
             group = _node(module)
             group.descr = lambda text: text.append("distinct !{}\n")
             hints.append(["llvm.loop.parallel_accesses", group])

@@ -7,6 +7,7 @@ from marcher.case.derived import is_over_time
 from marcher.case.rules import enforce
 from marcher.case.sources import dated, input_notices
 from marcher.glossary import Cycles, Front, History, Misfit, Notice, Profile, Summary
+from marcher.models.precompile import warm_up
 from marcher.models.streams.choice import model_of
 from marcher.models.studies import solve
 from marcher.models.transient.whole_run import run_over_time
@@ -31,6 +32,7 @@ class Answer:
 def prepared(case: Case, progress: Progress | None = None) -> tuple[Case, solve.Solved]:
     """The case with its [solve] settled and its fluids checked, and what was solved for."""
     require_case(case)
+    warm_up(case)
     solved = solve.Solved()
     if case.solve:
         case, solved = solve.solve_one(case, progress and (lambda _: progress(0.0)))

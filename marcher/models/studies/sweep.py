@@ -1,7 +1,6 @@
 """A sweep: columns of inputs, cut into chunks for threads or a cluster, and joined again as figures."""
 
 import itertools
-import os
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ThreadPoolExecutor, wait
@@ -17,6 +16,7 @@ from marcher.case.variation import Variation, figure_names
 from marcher.errors import MarcherError
 from marcher.formatting import in_case_units
 from marcher.kernels.compiling.records import LANES
+from marcher.models.precompile import usable_cores, warm_up
 from marcher.models.studies.measured import measured_answer
 from marcher.models.studies.rows import Batch, Columns, evaluate, select, status_of
 from marcher.models.studies.solve import solve_rows
@@ -71,8 +71,10 @@ def sweep(
     for rows, batch in stored.read(partial(run_chunk, variation.case, names, None)) if stored else ():
         take(rows, batch)
         finished.append(rows)
+    if not cluster and done < size:
+        warm_up(variation.case)
     chunks = _chunks(finished, size, _chunk_rows(variation))
-    for rows, batch in _run_all(variation, names, chunks, threads or _usable_cores(), cluster):
+    for rows, batch in _run_all(variation, names, chunks, threads or usable_cores(), cluster):
         if stored:
             stored.write(rows, batch)
         take(rows, batch)
@@ -89,10 +91,6 @@ def _add_misfits(case: Case, columns: Columns, batch: Batch, progress: Progress 
             batch.figures["measured_rmse"][row] = found.summary.measured_rmse
         except MarcherError as error:
             batch.refuse([row], status_of(error), str(error))
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _chunk_rows(variation: Variation) -> int:
