@@ -38,10 +38,10 @@ def test_the_stages_are_simpsons_rule_with_windows_that_match_their_weights():
 
 def longest_cell(before, now, rates=(1.0, 1.0)):
     """In a tube of ten cells of a metre, after one in which the Reynolds number has gone from `before` to `now`."""
-    last = SimpleNamespace(start=[0.0], end=[1.0], reynolds=[before], longest=[math.inf])
+    last = SimpleNamespace(start=[0.0], end=[1.0], reynolds=[before], longest=[math.inf], planned=[10])
     last.first_rate, last.rate = ([rate] for rate in rates)
     setup, given = SimpleNamespace(transition_end=1e4), SimpleNamespace(length=[10.0], delay=[0.0])
-    mesh.foresee_kinks(1, 10, setup, given, SimpleNamespace(reynolds=[now]), last)
+    mesh.foresee_kinks(1, setup, given, SimpleNamespace(reynolds=[now]), last)
     return last.longest[0]
 
 

@@ -23,7 +23,7 @@ class Root(Record):
     last_residual: Reals
     reach: Reals  # the way to the fixed point over the residual, as the last secant has it
     remembers: bool  # whether that serves the next search too
-    slack: float  # a relative residual that is good enough, where all digits are not needed
+    slack: Reals  # a relative residual that is good enough, where all digits are not needed
 
 
 @kernel
@@ -38,7 +38,7 @@ def open_bracket(count: int, low: float, high: float, root: Out[Root]) -> None:
 def converged(count: int, iteration: int, root: Out[Root]) -> bool:
     """Move each value toward its fixed point. One that has arrived stays, whatever its neighbours do."""
     halve = iteration > _PATIENCE and iteration % 2 == 0
-    tolerance, moving = _TOLERANCE + root.slack, False
+    moving = False
     for i in abreast(count):
         value, proposal, low, high, reach = root.value[i], root.proposal[i], root.low[i], root.high[i], root.reach[i]
         residual, step = proposal - value, value - root.last_value[i]
@@ -49,7 +49,7 @@ def converged(count: int, iteration: int, root: Out[Root]) -> bool:
         following = secant if (low < secant) & (secant < high) else proposal
         outside = (following < low) | (following > high) | (halve & (high - low < math.inf))
         following = 0.5 * (low + high) if outside else following
-        moves = min(abs(residual), high - low) > tolerance * abs(value)
+        moves = min(abs(residual), high - low) > (_TOLERANCE + root.slack[i]) * abs(value)
         root.low[i], root.high[i], root.last_value[i], root.last_residual[i] = low, high, value, residual
         root.value[i] = following if moves else value
         moving |= moves
@@ -81,18 +81,18 @@ def _lone_crossing(misses: Vector, doubt: float) -> int:
 def lone_crossings(places: Matrix, misses: Matrix, doubts: Vector, found: Out[Matrix]) -> None:
     """For each row of trials that has one: the place of its root, and the slope there. Else NaN.
 
-    Both are those of the parabola through the nearest three trials.
+    Both are those of the parabola through the nearest three trials. Three alone need not bracket the root.
     """
     for row in range(len(misses)):
         x, miss = places[row], misses[row]
-        below = _lone_crossing(miss, doubts[row])
+        below = 1 if len(miss) == 3 else _lone_crossing(miss, doubts[row])
         found[0, row] = found[1, row] = math.nan
         if below < 0:
             continue
-        near, far = (below, below + 1) if abs(miss[below]) < abs(miss[below + 1]) else (below + 1, below)
-        third, width = 2 * near - far, x[far] - x[near]
-        chord = (miss[far] - miss[near]) / width
-        bend = (chord - (miss[third] - miss[near]) / (x[third] - x[near])) / (x[far] - x[third])
+        near = below + (len(miss) > 3 and abs(miss[below + 1]) < abs(miss[below]))
+        width = x[near + 1] - x[near]
+        chord = (miss[near + 1] - miss[near]) / width
+        bend = (chord - (miss[near] - miss[near - 1]) / (x[near] - x[near - 1])) / (x[near + 1] - x[near - 1])
         tangent = chord - bend * width
-        slope = math.copysign(math.sqrt(abs(tangent * tangent - 4.0 * bend * miss[near])), chord)
+        slope = math.copysign(math.sqrt(abs(tangent * tangent - 4.0 * bend * miss[near])), tangent)
         found[0, row], found[1, row] = x[near] - 2.0 * miss[near] / (tangent + slope), slope

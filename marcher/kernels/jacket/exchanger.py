@@ -21,6 +21,7 @@ from marcher.kernels.tube.summary import describe_inlet, describe_outlet
 FIRST_CELLS, MOST_CELLS = 24, 6144  # of the default mesh
 _TOLERANCE = 1e-3  # to which that is refined: of the temperatures in K, and relative, of the means
 _PINCH_WEIGHT = 0.25
+_SLACK = 1e-9  # of the wall's balance
 
 
 class Both(IntEnum):
@@ -47,9 +48,9 @@ def _enter(column: int, inputs: Matrix, stream: Out[Stream]) -> None:
     inlet.highest_enthalpy[0] = enthalpy_of(0, setup, given, bulk, setup.highest_temperature + LIMIT_MARGIN)
     for i in range(count):
         inlet.density[i] = inlet.entering_density[i] = bulk.density[0]
-        lanes.point.status.failure[i] = Failure.NONE.value
+        lanes.point.status.failure[i], lanes.point.film_share.slack[i] = Failure.NONE.value, _SLACK
     lanes.totals.flags[0] = entry_flag(0, setup, given, bulk)
-    lanes.point.film.weakened, lanes.point.film_share.slack = False, 1e-9
+    lanes.point.film.weakened = False
 
 
 @formula
@@ -64,7 +65,9 @@ def _size_up(cells: int, pair: Out[Pair], work: Out[Matrix]) -> float:
     """Bound the heat and grade the mesh. Returns the NTU with the properties of the inlets."""
     taken = _heat_up_to(pair.tube, pair.jacket.lanes.given.inlet_temperature[0])
     given = -_heat_up_to(pair.jacket, pair.tube.lanes.given.inlet_temperature[0])
-    pair.most_heat, pair.grading, pair.film_share.slack = taken if abs(taken) < abs(given) else given, 0.1, 1e-9
+    pair.most_heat, pair.grading = taken if abs(taken) < abs(given) else given, 0.1
+    for i in range(LANES):
+        pair.film_share.slack[i] = _SLACK
     lay_faces(cells, 0, pair, work)
     survey(cells, pair, work)
     ntu = 0.0

@@ -56,7 +56,7 @@ def _weaken(count: int, setup: Setup, given: Given, bulk: Bulk, wall_temperature
         if setup.by_regime:
             near = nearness(zone, bulk.temperature[i], wall_temperature[i]) if zone.weight else 0.0
             scatter = auto_scatter(bulk.reynolds[i], bulk.prandtl[i], near, setup.buoyant, scatter, given.delay[i])
-        film.nusselt[i] *= 1.0 - scatter
+        film.nusselt[i] *= 1.0 - scatter * (1.0 - film.spared[i])
 
 
 @kernel

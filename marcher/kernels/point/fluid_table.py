@@ -82,7 +82,7 @@ def _bucket_of(table: Table, key: float, by_enthalpy: bool) -> tuple[int, float]
     last = len(table) - 1
     first: Row = table[0]
     lowest, highest = _key(first, by_enthalpy), _key(table[last], by_enthalpy)
-    key = min(key, highest) if key > lowest else lowest
+    key = min(key if key > lowest else lowest, highest)
     scale = first.enthalpy_scale if by_enthalpy else first.temperature_scale
     return min(int((key - lowest) * scale), last - 1), key
 

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from marcher.kernels.compiling.elementary import blend, power
-from marcher.kernels.compiling.jit import Entry, Parameters, Returned, formula
+from marcher.kernels.compiling.jit import Entry, Parameters, Returned, formula, staggered
 from marcher.kernels.compiling.records import Matrix, Out, Reals
 from marcher.kernels.laws.auto import vdi_turbulent
 from marcher.kernels.laws.constants import HEAT_TRANSITION_END
@@ -48,7 +48,7 @@ def nusselt_loop(law: Callable[[Flow], float]) -> Entry[..., None]:
         slow = 0
         for i in range(count):
             slow += bulk.reynolds[i] < HEAT_TRANSITION_END
-        for i in range(count):
+        for i in staggered(count):
             flow = Flow(
                 reynolds=bulk.reynolds[i],
                 prandtl=bulk.prandtl[i],
@@ -70,7 +70,7 @@ def nusselt_loop(law: Callable[[Flow], float]) -> Entry[..., None]:
 @cache
 def correction_loop(law: Correction) -> Entry[..., None]:
     def correction(count: int, given: Given, bulk: Bulk, wall_temperature: Reals, film: Out[Film]) -> None:
-        for i in range(count):
+        for i in staggered(count):
             contrast = Contrast(
                 prandtl_ratio=bulk.prandtl[i] / film.wall_prandtl[i],
                 viscosity_ratio=bulk.viscosity[i] / film.wall_viscosity[i],
@@ -89,7 +89,7 @@ def correction_loop(law: Correction) -> Entry[..., None]:
 @cache
 def friction_loop(law: Callable[[float, float, Shape], float]) -> Entry[..., None]:
     def friction(count: int, given: Given, bulk: Bulk, film: Out[Film]) -> None:
-        for i in range(count):
+        for i in staggered(count):
             film.friction_factor[i] = law(bulk.reynolds[i], given.roughness[i] / given.diameter[i], _shape(i, given))
 
     return _entry(friction, law)
@@ -140,7 +140,7 @@ def find_finned_h(count: int, given: Given, outer: Out[OuterFilm]) -> None:
     for i in range(count):
         roots, fins = given.root_surface[i], given.fin_surface[i]
         nusselt = fins_in_wind(outer.rayleigh[i], outer.reynolds[i], outer.prandtl[i], given.fin_gap[i], roots + fins)
-        h = (1.0 - outer.shortfall) * nusselt * outer.conductivity[i] / given.outer_diameter[i]
+        h = (1.0 - outer.shortfall[i]) * nusselt * outer.conductivity[i] / given.outer_diameter[i]
         outer.h[i] = h * (roots + fins * stepped_fin_efficiency(math.sqrt(h) * given.fin_reach[i], given.fin_height[i]))
 
 

@@ -88,7 +88,7 @@ def find_outer_h(
         return
     for i in range(count):
         nusselt = outer_cylinder(outer.rayleigh[i], outer.reynolds[i], outer.prandtl[i])
-        outer.h[i] = (1.0 - outer.shortfall) * nusselt * outer.conductivity[i] / given.outer_diameter[i]
+        outer.h[i] = (1.0 - outer.shortfall[i]) * nusselt * outer.conductivity[i] / given.outer_diameter[i]
 
 
 @kernel

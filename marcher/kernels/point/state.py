@@ -54,6 +54,7 @@ class Film(Record):
     h: Reals
     friction_factor: Reals
     weakened: bool  # whether h is to be too low by its law's scatter, to learn how much that matters
+    spared: Reals  # one in the lanes that are not, even so
     undefined: Codes  # whether a user's formula has no positive, finite value
     registers: Registers
 
@@ -72,7 +73,7 @@ class OuterFilm(Record):
     conductivity: Reals
     h: Reals
     resistance: Reals  # from the outer surface to the equilibrium, per inner area
-    shortfall: float  # the share by which h is to be too low, to the same end as `Film.weakened`
+    shortfall: Reals  # the share by which h is to be too low, to the same end as `Film.weakened`
 
 
 class Ambient(Record):

@@ -215,8 +215,8 @@ def _march(cells: int, own: bool, line: Out[Line], profile: Out[Matrix]) -> tupl
     allowed, faces = max(_CHANGE / cells, _LEAST_CHANGE) * (0.5 if cell.halved else 1.0), 0
     while True:
         if setup.follows_transition:
-            foresee_kinks(ONE_LANE, cells, setup, given, point.bulk, cell)
-        more = next_cell(ONE_LANE, cells, setup, given, line.knots, place, cell)
+            foresee_kinks(ONE_LANE, setup, given, point.bulk, cell)
+        more = next_cell(ONE_LANE, setup, given, line.knots, place, cell)
         x, recorded = cell.start[0], own and faces < profile.shape[1]
         evaluated = recorded or x == 0.0 or (own and not more)
         if evaluated:  # a developing h is unbounded at the inlet, which takes the first cell's mean
@@ -283,7 +283,7 @@ def pressure_march(
     stop, faces = _enter(line), 0
     side = line.chart.side
     for trial in range(0 if stop else OWN_MESH + 1):
-        mesh, line.chart.side = begin_trial(trial, cells, other_cells, setup, point, lanes.cell), side
+        mesh, line.chart.side = begin_trial(0, ONE_LANE, trial, cells, other_cells, setup, point, lanes.cell), side
         if mesh:
             stop, faces = _march(mesh, trial == OWN_MESH, line, profile)
             if stop == Stop.UNCHARTED.value:
@@ -291,7 +291,7 @@ def pressure_march(
             if stop and trial <= WEAK_INSIDE:  # a weaker film would not get the flow through
                 point.bulk.temperature[0] = math.nan
             if trial < OWN_MESH:
-                note_trial(ONE_LANE, trial, point.bulk, lanes.totals, lanes.trials)
+                note_trial(0, ONE_LANE, trial, point.bulk, lanes.totals, lanes.trials)
     stop = stop or _leave(line)
     if stop == Stop.UNCHARTED.value:
         return -1

@@ -235,7 +235,7 @@ def evaluate(line: Out[Line]) -> int:
         take_window(ONE_LANE, given, point.place, False, point.film)
     if setup.varying:
         evaluate_outside(ONE_LANE, setup, given, line.knots, point)
-    root.value[0], root.slack = line.bulk.temperature + line.excess, 1e-8
+    root.value[0], root.slack[0] = line.bulk.temperature + line.excess, 1e-8
     open_bracket(ONE_LANE, -math.inf, math.inf, root)
     for iteration in range(ITERATIONS):
         if setup.wall_corrected:

@@ -72,9 +72,35 @@ def reach_stage(count: int, stage: int, setup: Setup, cell: Cell, ambient: Ambie
 
 
 @kernel
-def weigh_stage(count: int, stage: int, given: Given, point: Point, cell: Out[Cell], totals: Out[Totals]) -> None:
+def take_rate(count: int, inlet: Inlet, point: Point, cell: Out[Cell]) -> None:
+    """That of the state just evaluated. The one before is kept."""
+    bulk, ambient = point.bulk, point.ambient
+    for i in range(count):
+        gap = ambient.equilibrium[i] - bulk.temperature[i]
+        per_flow, local = point.wall.conductance[i] * inlet.perimeter_per_flow[i], 1.0 / bulk.specific_heat[i]
+        cell.earlier_rate[i], cell.earlier_sample[i], cell.sample[i] = cell.rate[i], cell.sample[i], bulk.enthalpy[i]
+        cell.rate[i] = per_flow * (
+            gap / (ambient.equilibrium_enthalpy[i] - bulk.enthalpy[i]) if abs(gap) > 1e-6 else local
+        )
+        cell.ntu_rate[i] = per_flow * local
+
+
+@kernel
+def carry_rate(count: int, cell: Out[Cell]) -> None:
+    """Where the rate depends on the enthalpy alone, the last two stages of a cell tell that of the next one's first.
+
+    The last of them lies within the third order of it, so the line through both is good to the fourth.
+    """
+    for i in range(count):
+        beyond, step = cell.enthalpy[i] - cell.sample[i], cell.sample[i] - cell.earlier_sample[i]
+        carried = cell.rate[i] + (cell.rate[i] - cell.earlier_rate[i]) * beyond / step
+        cell.rate[i] = max(carried, 0.5 * cell.rate[i]) if abs(beyond) < abs(step) else cell.rate[i]
+
+
+@kernel
+def weigh_stage(count: int, stage: int, point: Point, cell: Out[Cell], totals: Out[Totals]) -> None:
     """Add the stage's state to the cell's means and to the integrals along the tube."""
-    bulk, film, wall, ambient = point.bulk, point.film, point.wall, point.ambient
+    film, wall, ambient = point.film, point.wall, point.ambient
     weight, opens_cell = STAGES[stage, WEIGHT], STAGES[stage, WINDOW_START] == 0.0
     if opens_cell:
         for i in range(count):
@@ -82,17 +108,14 @@ def weigh_stage(count: int, stage: int, given: Given, point: Point, cell: Out[Ce
             cell.first_target[i] = ambient.equilibrium_enthalpy[i]
             cell.lowest_target[i] = cell.highest_target[i] = cell.enthalpy[i]
     for i in range(count):
-        target, gap = ambient.equilibrium_enthalpy[i], ambient.equilibrium[i] - bulk.temperature[i]
-        per_flow = wall.conductance[i] * given.perimeter[i] / given.tube_flow[i]
-        local = 1.0 / bulk.specific_heat[i]
-        cell.rate[i] = rate = per_flow * (gap / (target - bulk.enthalpy[i]) if abs(gap) > 1e-6 else local)
+        target, rate = ambient.equilibrium_enthalpy[i], cell.rate[i]
         cell.mean_rate[i] += weight * rate
         cell.bend[i] += STAGES[stage, BEND] * rate
         cell.drive[i] += weight * rate * (target - cell.enthalpy[i])
         cell.lowest_target[i] = min(cell.lowest_target[i], target)
         cell.highest_target[i] = max(cell.highest_target[i], target)
         stretch = weight * (cell.end[i] - cell.start[i])
-        totals.ntu[i] += stretch * per_flow * local
+        totals.ntu[i] += stretch * cell.ntu_rate[i]
         totals.h[i] += stretch * film.h[i]
         totals.nusselt[i] += stretch * film.nusselt[i]
         totals.supplied_flux[i] += stretch * ambient.flux[i]

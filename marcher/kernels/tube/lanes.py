@@ -14,6 +14,7 @@ class Inlet(Record):
     enthalpy: Reals
     density: Reals
     entering_density: Reals  # the real one, also where the properties are frozen at their mean
+    perimeter_per_flow: Reals
     lowest_enthalpy: Reals  # of the fluid's range
     highest_enthalpy: Reals
 
@@ -23,7 +24,8 @@ class Cell(Record):
 
     start: Reals
     end: Reals
-    done: Reals  # the number of cells, with this one
+    planned: Reals  # the number of cells of the mesh, and that so far, with this one
+    done: Reals
     longest: Reals  # that the next may be
     reynolds: Reals  # these two, at its start
     first_rate: Reals
@@ -33,6 +35,10 @@ class Cell(Record):
     middle_density: Reals
     enthalpy: Reals  # at its start
     rate: Reals  # at which the enthalpy decays toward the target, per length, in the last stage
+    ntu_rate: Reals  # the same, by the local specific heat
+    sample: Reals  # the enthalpy of that stage; and both of the stage before
+    earlier_sample: Reals
+    earlier_rate: Reals
     mean_rate: Reals
     bend: Reals  # its excess over the rate in the middle
     drive: Reals  # the mean of the rate times the distance to the target
@@ -74,6 +80,7 @@ class Trials(Record):
     other_mesh: Reals
     other_h: Reals  # and two totals of the last
     other_friction_drop: Reals
+    in_lane: Codes  # which of them, where they are marched beside a single case
 
 
 class Figures(Record):

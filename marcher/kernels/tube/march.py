@@ -18,9 +18,11 @@ from marcher.kernels.tube.cell import (
     MIDPOINT,
     RUNGE_KUTTA,
     SECOND_MIDDLE,
+    carry_rate,
     leave_cell,
     place_stage,
     reach_stage,
+    take_rate,
     weigh_friction,
     weigh_stage,
 )
@@ -29,10 +31,15 @@ from marcher.kernels.tube.mesh import foresee_kinks, next_cell
 from marcher.kernels.tube.profile import load_faces, record_faces, store_faces
 from marcher.kernels.tube.stretch import FINE_MESH, chain_cells, foresee, gather_stretches, next_stretch
 from marcher.kernels.tube.summary import describe_inlet, describe_outlet
-from marcher.kernels.tube.trials import OTHER_MESH, OWN_MESH, begin_trial, estimate_errors, note_trial, recall_trials
-
-# Of a wall's balance that is finished by extrapolation, which takes it three digits further.
-_SLACK_OF_CELLS, _MOST_SLACK = 7e-4, 1e-4
+from marcher.kernels.tube.trials import (
+    OTHER_MESH,
+    OWN_MESH,
+    begin_trial,
+    estimate_errors,
+    fit_side_by_side,
+    note_trial,
+    recall_trials,
+)
 
 
 @formula
@@ -54,7 +61,7 @@ def _enter_tube(
             inlet.lowest_enthalpy[i] = enthalpy_of(i, setup, given, bulk, setup.lowest_temperature)
             inlet.highest_enthalpy[i] = enthalpy_of(i, setup, given, bulk, setup.highest_temperature)
     for i in range(count):
-        inlet.density[i] = bulk.density[i]
+        inlet.density[i], inlet.perimeter_per_flow[i] = bulk.density[i], given.perimeter[i] / given.tube_flow[i]
         bulk.enthalpy[i] = cell.enthalpy[i] = inlet.enthalpy[i]
         place.x[i] = cell.start[i] = cell.end[i] = cell.done[i] = cell.rate[i] = point.film_share.value[i] = 0.0
         totals.wall_heat[i] = totals.gross_heat[i] = totals.friction_drop[i] = totals.supplied_flux[i] = 0.0
@@ -68,17 +75,20 @@ def _enter_tube(
 def _spread(lanes: Out[Lanes]) -> None:
     """Let all lanes stand for places along the tube of lane 0."""
     spread_case(lanes.given)
+    share = lanes.point.film_share
     for i in range(LANES):
         lanes.mean_temperature.value[i], lanes.inlet.density[i] = (
             lanes.mean_temperature.value[0],
             lanes.inlet.density[0],
         )
-        lanes.point.film_share.value[i], lanes.point.film_share.reach[i], lanes.point.place.segment[i] = 0.0, 1.0, 0
+        share.value[i], share.reach[i], share.slack[i], lanes.point.place.segment[i] = 0.0, 1.0, share.slack[0], 0
+        lanes.point.outer.shortfall[i], lanes.cell.planned[i] = lanes.point.outer.shortfall[0], lanes.cell.planned[0]
+        lanes.point.film.spared[i] = lanes.point.film.spared[0]
 
 
 @formula
 def _march(
-    rows: int, cells: int, fine: bool, trial: int, setup: Setup, knots: Matrix, lanes: Out[Lanes], profile: Out[Matrix]
+    rows: int, fine: bool, trial: int, setup: Setup, knots: Matrix, lanes: Out[Lanes], profile: Out[Matrix]
 ) -> int:
     """March all lanes to their outlets. Returns the number of faces recorded in `profile`."""
     given, point, inlet, cell, totals = lanes.given, lanes.point, lanes.inlet, lanes.cell, lanes.totals
@@ -93,32 +103,35 @@ def _march(
     _enter_tube(count, setup, given, point, inlet, cell, totals)
     evaluate_outside(count, setup, given, knots, point)
     first_stage, end_stage = MIDPOINT if fine else RUNGE_KUTTA
-    faces, opening = 0, True
-    point.film_share.remembers = setup.gently_corrected
-    if setup.gently_corrected:
-        point.film_share.slack = min(_SLACK_OF_CELLS / cells, _MOST_SLACK)
+    faces, opening, autonomous = 0, True, not (fine or setup.developing or setup.varying)
     while True:
         if own and profile.size:
-            faces = record_faces(count, faces, point, cell, totals, profile)
+            faces = record_faces(count if fine else 1, faces, point, cell, totals, profile)
+        while count > 1 and not fine and cell.done[count - 1] >= cell.planned[count - 1]:
+            count -= 1
         if setup.follows_transition:
-            foresee_kinks(count, cells, setup, given, bulk, cell)
-        if fine and next_stretch(cells, setup, given, knots, place, cell):
+            foresee_kinks(count, setup, given, bulk, cell)
+        if fine and next_stretch(setup, given, knots, place, cell):
             foresee(place, bulk, ambient, cell, totals, lanes.stretch)
-        elif fine or not next_cell(count, cells, setup, given, knots, place, cell):
+        elif fine or not next_cell(count, setup, given, knots, place, cell):
             break
         for i in range(count):
             status.flags[i] = 0
         # A cell starts all but in the state of the last one's last stage, and so shares its friction factor and,
         # unless the outside may have a step there, its flags.
         for stage in range(first_stage, end_stage):
-            place_stage(count, stage, cell, place)
-            if setup.developing and stage != SECOND_MIDDLE:
-                take_window(count, given, place, not (fine or (opening and stage == first_stage)), point.film)
-            if setup.varying:
-                evaluate_outside(count, setup, given, knots, point)
-            reach_stage(count, stage, setup, cell, ambient, bulk)
-            evaluate_inside(count, setup, given, point)
-            weigh_stage(count, stage, given, point, cell, totals)
+            if stage == first_stage and autonomous and not opening:
+                carry_rate(count, cell)
+            else:
+                place_stage(count, stage, cell, place)
+                if setup.developing and stage != SECOND_MIDDLE:
+                    take_window(count, given, place, not (fine or (opening and stage == first_stage)), point.film)
+                if setup.varying:
+                    evaluate_outside(count, setup, given, knots, point)
+                reach_stage(count, stage, setup, cell, ambient, bulk)
+                evaluate_inside(count, setup, given, point)
+                take_rate(count, inlet, point, cell)
+            weigh_stage(count, stage, point, cell, totals)
             if with_friction:
                 is_new = opening or (setup.properties == Properties.LOCAL and (fine or stage != first_stage))
                 weigh_friction(count, stage, is_new, setup, given, point, cell, totals)
@@ -177,8 +190,10 @@ def axial_march(
     rows, at_once = figures.shape[1], 1 if fine else LANES
     for field in range(len(common)):
         values = field_at(given, field)
-        for i in range(min(rows, at_once)):
+        for i in range(OWN_MESH + 1 if rows == 1 else min(rows, at_once)):
             values[i] = common[field]
+    together = len(fields) == 0 and rows == 1 and fit_side_by_side(cells, other_cells, setup)
+    point.film_share.remembers = setup.gently_corrected
     for first in range(0, rows, at_once):
         count = min(at_once, rows - first)
         for index in range(len(fields)):
@@ -189,12 +204,16 @@ def axial_march(
         take_properties(count, setup, given, given.inlet_temperature, point.bulk)
         for i in range(count):
             mean.value[i], lanes.inlet.entering_density[i] = given.inlet_temperature[i], point.bulk.density[i]
-        for trial in range(OWN_MESH + 1):
-            mesh = begin_trial(trial, cells, other_cells, setup, point, lanes.cell)
+        for trial in range(OWN_MESH if together else 0, OWN_MESH + 1):
+            mesh, width = begin_trial(0, count, trial, cells, other_cells, setup, point, lanes.cell), count
+            for beside in range(OTHER_MESH if together else -1, -1, -1):
+                if begin_trial(width, width + 1, beside, cells, other_cells, setup, point, lanes.cell):
+                    lanes.trials.in_lane[width], mean.value[width] = beside, mean.value[0]
+                    width += 1
             if setup.properties == Properties.MEAN:
                 open_bracket(count, -math.inf, math.inf, mean)
             for iteration in range(ITERATIONS if mesh else 0):
-                faces = _march(count, mesh, fine, trial, setup, knots, lanes, profile)
+                faces = _march(width, fine, trial, setup, knots, lanes, profile)
                 if setup.properties != Properties.MEAN:
                     break
                 for i in range(count):
@@ -202,7 +221,9 @@ def axial_march(
                 if converged(count, iteration, mean):
                     break
             if mesh and trial < OWN_MESH:
-                note_trial(count, trial, point.bulk, lanes.totals, lanes.trials)
+                note_trial(0, count, trial, point.bulk, lanes.totals, lanes.trials)
+            for lane in range(count, width):
+                note_trial(lane, 1, lanes.trials.in_lane[lane], point.bulk, lanes.totals, lanes.trials)
         if setup.properties == Properties.MEAN:
             note_unconverged(count, point.place, mean, point.status)
         describe_outlet(count, setup, given, lanes.inlet, point, lanes.totals, lanes.figures)

@@ -31,7 +31,6 @@ def segment_after(knots: Matrix, row: int, x: float) -> int:
 def lay_cell(
     lane: int,
     before: int,
-    cells: int,
     varying: bool,
     setup: Setup,
     given: Given,
@@ -40,6 +39,7 @@ def lay_cell(
     cell: Out[Cell],
 ) -> None:
     """Give a lane the cell that follows the one in lane `before`. Past the outlet, cells have no length."""
+    cells = cell.planned[lane]
     start, done = cell.end[before], min(cell.done[before] + 1.0, cells)
     share = done / cells
     if setup.developing:  # very fine where h is unbounded, and nearly even toward the outlet
@@ -59,35 +59,33 @@ def lay_cell(
 
 
 @kernel
-def foresee_kinks(count: int, cells: int, setup: Setup, given: Given, bulk: Bulk, cell: Out[Cell]) -> None:
+def foresee_kinks(count: int, setup: Setup, given: Given, bulk: Bulk, cell: Out[Cell]) -> None:
     """Put a face on each end of the transition, where the laws have a kink that would cost two orders.
 
     Between those, h may fall many times over, so each cell is kept to a share of that.
     """
     for i in abreast(count):
         reynolds, way, width, delay = bulk.reynolds[i], math.inf, cell.end[i] - cell.start[i], given.delay[i]
-        per_reynolds, shortest = width / (reynolds - cell.reynolds[i]), given.length[i] / (MOST_PARTS * cells)
+        per_reynolds, shortest = width / (reynolds - cell.reynolds[i]), given.length[i] / (MOST_PARTS * cell.planned[i])
         ends = turbulent_start(delay, FRICTION_TRANSITION_END), turbulent_start(delay, setup.transition_end)
         for kink in (laminar_end(delay), ends[0], ends[1]):
             ahead = (kink - reynolds) * per_reynolds
             way = ahead if (ahead > _REACHED * min(width, shortest)) & (ahead < way) else way
         longest = way if way < shortest else max(_APPROACH * way, shortest)
-        change = cells * abs(cell.rate[i] - cell.first_rate[i])
+        change = cell.planned[i] * abs(cell.rate[i] - cell.first_rate[i])
         between = (reynolds > laminar_end(delay)) & (reynolds < ends[1]) & (cell.rate[i] > 0.0) & (change > 0.0)
         even = max(_RATE_CHANGE * width * cell.rate[i] / change, shortest) if between else math.inf
         cell.longest[i], cell.reynolds[i], cell.first_rate[i] = min(even, longest), reynolds, cell.rate[i]
 
 
 @kernel
-def next_cell(
-    count: int, cells: int, setup: Setup, given: Given, knots: Matrix, place: Out[Place], cell: Out[Cell]
-) -> bool:
+def next_cell(count: int, setup: Setup, given: Given, knots: Matrix, place: Out[Place], cell: Out[Cell]) -> bool:
     """Step each lane to its next cell. Returns whether any has one."""
     unfinished = 0
     for i in range(count):
-        unfinished += cell.done[i] < cells
+        unfinished += cell.done[i] < cell.planned[i]
     for i in range(count if setup.varying else 0):
-        lay_cell(i, i, cells, True, setup, given, knots, place, cell)
+        lay_cell(i, i, True, setup, given, knots, place, cell)
     for i in abreast(0 if setup.varying else count):
-        lay_cell(i, i, cells, False, setup, given, knots, place, cell)
+        lay_cell(i, i, False, setup, given, knots, place, cell)
     return unfinished > 0

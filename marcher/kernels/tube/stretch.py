@@ -19,13 +19,13 @@ _LAST = LANES - 1
 
 
 @kernel
-def next_stretch(cells: int, setup: Setup, given: Given, knots: Matrix, place: Out[Place], cell: Out[Cell]) -> bool:
+def next_stretch(setup: Setup, given: Given, knots: Matrix, place: Out[Place], cell: Out[Cell]) -> bool:
     """Lay out the next stretch. Returns whether there is one."""
-    if cell.done[_LAST] >= cells:
+    if cell.done[_LAST] >= cell.planned[_LAST]:
         return False
     opening = cell.end[_LAST] == 0.0
     for i in range(LANES):
-        lay_cell(i, i - 1 if i else _LAST, cells, setup.varying, setup, given, knots, place, cell)
+        lay_cell(i, i - 1 if i else _LAST, setup.varying, setup, given, knots, place, cell)
         if opening and i > 0:  # there is no trend to go by yet, so the first stretch is one cell
             cell.end[i], cell.done[i] = cell.start[i], cell.done[0]
     return True

@@ -7,6 +7,7 @@ A mesh that is refined by doubling has been through its coarser ones already, an
 
 import math
 
+from marcher.kernels.codes import Properties
 from marcher.kernels.compiling.jit import formula, kernel
 from marcher.kernels.compiling.records import Out, field_at
 from marcher.kernels.laws.outside import OUTER_SCATTER
@@ -19,6 +20,7 @@ from marcher.kernels.tube.stretch import FINE_MESH
 
 WEAK_OUTSIDE, WEAK_INSIDE, THIRD_MESH, OTHER_MESH, OWN_MESH = range(5)  # in the order of the fields of `Trials`
 _OWN_SLACK, _TRIAL_SLACK = 1e-9, 1e-6  # of the wall's balance; its last step takes it a digit or two further
+_SLACK_OF_CELLS, _MOST_SLACK = 7e-4, 1e-4  # of one that remembers its slope, and so goes three digits further
 
 
 @formula
@@ -30,17 +32,38 @@ def _halves(cells: int, setup: Setup) -> bool:
     return cells < FINE_MESH and (setup.varying or cells < 4)
 
 
+@formula
+def fit_side_by_side(cells: int, other_cells: int, setup: Setup) -> bool:
+    """Whether the trials of a single case can take the lanes beside it, where they cost next to nothing."""
+    plain = cells < FINE_MESH and setup.properties != Properties.MEAN and not _halves(cells, setup)
+    return plain and other_cells > 0 and not setup.refining
+
+
 @kernel
-def begin_trial(trial: int, cells: int, other_cells: int, setup: Setup, point: Out[Point], cell: Out[Cell]) -> int:
-    """Make ready for a march. Returns its number of cells, which is zero if the case does not need it."""
+def begin_trial(
+    first: int, last: int, trial: int, cells: int, other_cells: int, setup: Setup, point: Out[Point], cell: Out[Cell]
+) -> int:
+    """Make some lanes ready for a march. Returns its number of cells, which is zero if the case does not need it."""
+    mesh, film, share = _mesh_of(trial, cells, other_cells, setup), point.film, point.film_share
+    if mesh:
+        cell.halved = _halves(cells, setup) and trial == THIRD_MESH
+        film.weakened = trial == WEAK_INSIDE or (first > 0 and film.weakened)
+        slack = _OWN_SLACK if trial == OWN_MESH else _TRIAL_SLACK
+        for i in range(first, last):
+            cell.planned[i], share.slack[i] = (
+                mesh,
+                min(_SLACK_OF_CELLS / mesh, _MOST_SLACK) if share.remembers else slack,
+            )
+            film.spared[i], point.outer.shortfall[i] = trial != WEAK_INSIDE, OUTER_SCATTER * (trial == WEAK_OUTSIDE)
+    return mesh
+
+
+@kernel
+def _mesh_of(trial: int, cells: int, other_cells: int, setup: Setup) -> int:
     halves = _halves(cells, setup)
-    cell.halved = halves and trial == THIRD_MESH
-    point.film.weakened = trial == WEAK_INSIDE
-    point.outer.shortfall = OUTER_SCATTER if trial == WEAK_OUTSIDE else 0.0
-    point.film_share.slack = _OWN_SLACK if trial == OWN_MESH else _TRIAL_SLACK
     if trial == OWN_MESH:
         return cells
-    if not other_cells or (setup.refining and not cell.halved):
+    if not other_cells or (setup.refining and not (halves and trial == THIRD_MESH)):
         return 0
     if trial == OTHER_MESH:
         return other_cells
@@ -61,12 +84,13 @@ def recall_trials(count: int, setup: Setup, given: Given, last: Figures, trials:
 
 
 @kernel
-def note_trial(count: int, trial: int, bulk: Bulk, totals: Totals, trials: Out[Trials]) -> None:
+def note_trial(first: int, count: int, trial: int, bulk: Bulk, totals: Totals, trials: Out[Trials]) -> None:
+    """Of the lanes from `first` on."""
     outlets = field_at(trials, trial)
     for i in range(count):
-        outlets[i] = bulk.temperature[i]
+        outlets[i] = bulk.temperature[first + i]
     for i in range(count if trial == OTHER_MESH else 0):
-        trials.other_h[i], trials.other_friction_drop[i] = totals.h[i], totals.friction_drop[i]
+        trials.other_h[i], trials.other_friction_drop[i] = totals.h[first + i], totals.friction_drop[first + i]
 
 
 @formula
