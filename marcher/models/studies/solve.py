@@ -44,7 +44,7 @@ from marcher.models.tube.steady import FIGURE, Progress, march_one, march_roughl
 SEVERAL_ROOTS, SEVERAL_ROOTS_FLAG = "several-roots", 1 << 30  # the warning's code, and its bit in a sweep's flags
 
 _SMOOTH = frozenset(STEADY_FIGURES) - {"error_estimate", "energy_residual", "correlation_error"}
-_LONE_CELLS = 2
+_LONE_CELLS, _CLOSE_CELLS = 2, 8
 _SCOUTING_CELLS = 4  # enough to tell where the roots are, which are then found on the case's own mesh
 _TRIALS_AT_ONCE = 15_000
 _MOST_LANDMARKS, _MOST_NAMED = 96, 6
@@ -96,13 +96,14 @@ def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
     if not all(quantity_in(case, key).accepts(values).all() for key, values in columns.items()):
         return np.nan
 
-    def estimate(values: Floats) -> Floats:
+    def estimate(values: Floats, closely: bool) -> Floats:
         trials = {key: column.repeat(values.shape[1]) for key, column in given.items()} | {solve.vary: values.ravel()}
         varied = with_values(case, trials)
         packed, numbers = pack_at_time_zero(varied), phases.phase_numbers(varied)
         if name in packed.unknown or (np.ndim(numbers) and np.ptp(numbers)):  # another phase may have roots too
             return values * np.nan
-        found = march_roughly(packed, values.size, name, packed.cells if case.bank and packed.cells else _LONE_CELLS)
+        cells = min(packed.cells or _CLOSE_CELLS, _CLOSE_CELLS if closely else _LONE_CELLS)
+        found = march_roughly(packed, values.size, name, case.bank.rows if case.bank else cells)
         return np.asarray(found.reshape(values.shape) - targets[:, None])
 
     def miss(values: Any) -> Any:
@@ -116,7 +117,7 @@ def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
     if size == 1:
         given = {key: column[0] for key, column in given.items()}
     with np.errstate(all="ignore"), suppress(CaseError):  # which the search will meet and word
-        return lone_roots(axis, miss, estimate, 2 * _error(case, targets, *_SCOUTING_ERROR))
+        return lone_roots(axis, miss, estimate, np.abs(targets), 2 * _error(case, targets, *_SCOUTING_ERROR))
     return np.nan
 
 

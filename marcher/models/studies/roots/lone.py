@@ -16,46 +16,50 @@ from marcher.models.studies.roots.axis import Axis
 _LEEWAY, _STEP = 2.0, 0.5
 _OFFSETS = np.array([-12, -10, -8, *np.arange(-6, 6.1, _STEP), 8, 10, 12])
 _SHARES = np.linspace(0, 1, 33)  # of `between`
-_NEAR, _THERE = 3e-6, 1e-11  # from so near, one more step all but ends in rounding: with a parabola, and without
-_MOST_STEPS = 8
+_CLOSE = np.array([-0.01, 0.0, 0.01])
+_NEAR, _NEAR_TARGET = 2e-5, 1e-6  # the second is relative; from so near, one more step gains three digits or four
+_MOST_STEPS = 6
 
 
-def lone_roots(axis: Axis, miss: Callable[[Any], Any], estimate: Callable[[Floats], Floats], doubts: Floats) -> Any:
+def lone_roots(
+    axis: Axis, miss: Callable[[Any], Any], estimate: Callable[[Floats, bool], Floats], sizes: Floats, doubts: Floats
+) -> Any:
     """The root of each row, or NaN. That of a single row is a number, as is each value that its `miss` is given.
 
-    `estimate` takes a row of values for each row, and may be wrong by that one's doubt.
+    `sizes` are those of the targets. `estimate` takes a row of values for each row. It may be wrong by that one's
+    doubt, unless told to look closely.
     """
     found, span = np.empty((2, len(doubts))), axis.ends[1] - axis.ends[0]
 
-    def scan(places: Floats) -> None:
-        lone_crossings(places, estimate(axis.within(places)), doubts, found)
+    def scan(places: Floats, *, closely: bool = False) -> None:
+        values = np.fmax(axis.within(places), axis.low)  # a lost row idles there
+        lone_crossings(places, estimate(values, closely), doubts, found)
 
     if axis.bounded and span > _STEP * (len(_SHARES) - 1):
-        return np.full(len(doubts), np.nan)[0 if len(doubts) == 1 else slice(None)]
+        return np.nan
     scan((axis.start + (span * _SHARES if axis.bounded else _OFFSETS))[None].repeat(len(doubts), axis=0))
     if not axis.bounded and (far := np.abs(found[0] - axis.start) > _LEEWAY).any():
         scan(np.where(far, found[0], axis.start)[:, None] + _OFFSETS)
-    first, slope = found[:, 0] if len(doubts) == 1 else found
-    return _follow_secants(axis, miss, first, slope)
+    if np.isnan(first := found[0].copy()).all():
+        return np.nan
+    scan(first[:, None] + _CLOSE, closely=True)
+    enough = np.minimum(_NEAR * np.abs(found[1]), _NEAR_TARGET * sizes + 1e-11 * np.abs(found[1]))
+    first, place, slope, enough = (first[0], *found[:, 0], enough[0]) if len(doubts) == 1 else (first, *found, enough)
+    place = _follow_secants(axis, miss, place, slope, enough)
+    inside = (abs(place - first) < _STEP) & (axis.ends[0] < place) & (place < axis.ends[1])
+    return _where(inside, axis.within(place), np.nan)
 
 
-def _follow_secants(axis: Axis, miss: Callable[[Any], Any], first: Any, slope: Any) -> Any:
-    """From the third trial on, the slope is that of the parabola through the last three."""
-    place, tangent, near = first, slope, np.False_
-    last_place = older_place = last_miss = last_secant = np.nan
-    for trial in range(_MOST_STEPS if np.isfinite(first).any() else 0):
-        found = miss(np.fmax(axis.within(place), axis.low))  # a lost row idles there
-        fresh = secant = (found - last_miss) / (place - last_place)
-        if trial > 1:
-            fresh = secant + (secant - last_secant) * (place - last_place) / (place - older_place)
-        tangent = _where(fresh * slope > 0, fresh, tangent)
-        older_place, last_place, last_miss, last_secant = last_place, place, found, secant
-        place = _where(near, place, place - found / tangent)
-        near = near | (abs(found) <= (_NEAR if trial > 1 else _THERE) * abs(slope))
+def _follow_secants(axis: Axis, miss: Callable[[Any], Any], place: Any, slope: Any, enough: Any) -> Any:
+    tangent, near, last_place, last_miss = slope, np.False_, np.nan, np.nan
+    for _ in range(_MOST_STEPS):
+        found = miss(np.fmax(axis.within(place), axis.low))
+        secant = (found - last_miss) / (place - last_place)
+        tangent, last_place, last_miss = _where(secant * slope > 0, secant, tangent), place, found
+        place, near = _where(near, place, place - found / tangent), near | (abs(found) <= enough)
         if (near | (place != place)).all():
             break
-    inside = (abs(place - first) < _STEP) & (axis.ends[0] < place) & (place < axis.ends[1])
-    return _where(near & inside, axis.within(place), np.nan)
+    return _where(near, place, np.nan)
 
 
 def _where(holds: Any, first: Any, second: Any) -> Any:
