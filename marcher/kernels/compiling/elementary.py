@@ -70,13 +70,18 @@ def log(x: float) -> float:
     exponent = np.int64(biased + _ROUNDER_BITS).view(np.float64) - (_ROUNDER + 1023.0)
     mantissa = np.int64(bits - (biased << 52) + _ONE_BITS).view(np.float64)  # from √½ to √2
     s = (mantissa - 1.0) / (mantissa + 1.0)
+    return exponent * _LOG_2 + s * log_series(s)
+
+
+@formula
+def log_series(s: float) -> float:
+    """ln((1 + s)/(1 − s))/s, which is 2 artanh(s)/s, for |s| up to 0.2."""
     s2 = s * s
     s4 = s2 * s2
     s8 = s4 * s4
-    # ln(mantissa) = 2 artanh(s)
     low = (2.0 + s2 * (2 / 3)) + s4 * (2 / 5 + s2 * (2 / 7))
     high = (2 / 9 + s2 * (2 / 11)) + s4 * (2 / 13 + s2 * (2 / 15))
-    return exponent * _LOG_2 + s * (low + s8 * (high + s8 * (2 / 17 + s2 * (2 / 19))))
+    return low + s8 * (high + s8 * (2 / 17 + s2 * (2 / 19)))
 
 
 @formula

@@ -6,7 +6,7 @@ all at that temperature, so each of its parts reaches from a face to the nearest
 
 import math
 
-from marcher.kernels.compiling.elementary import blend, log
+from marcher.kernels.compiling.elementary import blend, log, log_series
 from marcher.kernels.compiling.jit import abreast, entry, formula, kernel, part
 from marcher.kernels.compiling.records import Matrix, Out, Record, Vector
 from marcher.kernels.transient.pcm import SUPERCOOLED, Material, specific_volume
@@ -24,6 +24,8 @@ from marcher.kernels.transient.solid.fronts import (
 )
 from marcher.kernels.transient.state import System
 
+THIN = 1.5
+
 
 class Rings(Record):
     """The PCM round one tube, and scratch with a row for each part of each ring."""
@@ -31,6 +33,7 @@ class Rings(Record):
     masses: Vector
     detours: Vector  # each ring's resistance over that of a round one, where the tube's share of the PCM is not round
     inner_radius: float
+    are_thin: bool  # whether no ring's outer circle has more than `THIN` times the area of its inner one
     has_fins: bool  # then the rings are the nodes of their grid, and only tell how much has melted
     convecting: bool
     growing: float  # the liquid fraction of the phase that grows from the tube
@@ -86,11 +89,21 @@ def _part_in_mush(rings: Out[Rings]) -> None:
 
 
 @formula
-def _resistance(index: int, cell: int, material: Material, rings: Rings) -> float:
-    detour: float = rings.detours[index >> 1]
+def _resistance(index: int, cell: int, thin: bool, material: Material, rings: Rings) -> float:
+    """ln(end/start)/(4π k). That of a `thin` part takes one division, where any other takes three."""
+    start, end, detour = rings.start[index, cell], rings.end[index, cell], float(rings.detours[index >> 1])
     melt = rings.stirring[index, cell] * material.conductivity_liquid
     conductivity = blend(material.conductivity_solid, melt, rings.liquid[index, cell])
-    return detour * log(rings.end[index, cell] / rings.start[index, cell]) / (4.0 * math.pi * conductivity)
+    if not thin:
+        return detour * log(end / start) / (4.0 * math.pi * conductivity)
+    per_conductivity: float = (end - start) / ((end + start) * conductivity)
+    return detour * (0.25 / math.pi) * per_conductivity * log_series(per_conductivity * conductivity)
+
+
+@formula
+def _between(ring: int, cell: int, thin: bool, material: Material, rings: Rings) -> float:
+    """From the node of the ring before to this one's."""
+    return _resistance(2 * ring - 1, cell, thin, material, rings) + _resistance(2 * ring, cell, thin, material, rings)
 
 
 @entry
@@ -125,51 +138,62 @@ def ring_resistances(
             rings.start[inner, cell], rings.stirring[inner, cell] = square[cell], 1.0
             within = area * rings.share[inner, cell] * specific_volume(material, rings.liquid[inner, cell])
             rings.end[inner, cell] = square[cell] + within
-        for cell in abreast(cells):
             square[cell] += area * specific_volume(material, fraction[ring + 1, cell])
             rings.end[outer, cell], rings.stirring[outer, cell] = square[cell], 1.0
             beyond = area * rings.share[outer, cell] * specific_volume(material, rings.liquid[outer, cell])
             rings.start[outer, cell] = square[cell] - beyond
     unproven = rings.convecting and _stir(material, system.pcm.is_sharp, nodes, surface, rings)
     for cell in abreast(cells):
-        nodes.resistance[walls, cell] = wall_tail
-    for index in range(2 * count - 1):
-        row = nodes.resistance[walls + (index + 1) // 2]
-        for cell in abreast(cells):
-            row[cell] = _resistance(index, cell, material, rings) + (0.0 if index % 2 else row[cell])
+        nodes.resistance[walls, cell] = wall_tail + _resistance(0, cell, False, material, rings)
+    for ring in range(1, count):
+        for cell in abreast(cells if rings.are_thin else 0):
+            nodes.resistance[walls + ring, cell] = _between(ring, cell, True, material, rings)
+        for cell in abreast(0 if rings.are_thin else cells):
+            nodes.resistance[walls + ring, cell] = _between(ring, cell, False, material, rings)
     return unproven
 
 
 @kernel
-def _number_layers(sharp: bool, rings: Out[Rings]) -> int:
-    """Number each unbroken layer of melt. Returns the most that a cell has.
+def _number_layers(sharp: bool, rings: Out[Rings]) -> tuple[int, int]:
+    """Number each unbroken layer of melt. Returns the most that a cell has, and the parts up to the last with melt.
 
     A layer reaches from the tube or a front to the next front. Solid parts two layers for as long as any
     of it is left, however much thinner than a ring it is.
     """
-    liquid, layers, cells = rings.liquid, rings.layers, len(rings.square)
+    liquid, layers, cells, wet = rings.liquid, rings.layers, len(rings.square), 2 * len(rings.masses)
+    while wet > 1 and not _any_melt(liquid[wet - 1]):
+        wet -= 1
     for cell in abreast(cells):
         rings.layer[0, cell] = layers[cell] = 1.0 if liquid[0, cell] > TRACE else 0.0
-    for index in range(1, 2 * len(rings.masses)):
+    for index in range(1, wet):
         may_part = sharp and index % 2 == 1
         for cell in abreast(cells):
-            is_wet = liquid[index, cell] > TRACE
-            is_parted = (liquid[index - 1, cell] <= TRACE) | (may_part & is_mixed(rings.fraction[index // 2 + 1, cell]))
+            is_wet, has_front = liquid[index, cell] > TRACE, is_mixed(rings.fraction[index // 2 + 1, cell])
+            is_parted = (liquid[index - 1, cell] <= TRACE) | (may_part & has_front)
             layers[cell] = number = layers[cell] + (1.0 if is_wet & is_parted else 0.0)
             rings.layer[index, cell] = number if is_wet else 0.0
     most = 0.0
     for cell in range(cells):
         most = max(most, layers[cell])
-    return int(most)
+    return int(most), wet
+
+
+@formula
+def _any_melt(liquid: Vector) -> bool:
+    found = False
+    for cell in abreast(len(liquid)):
+        found |= liquid[cell] > TRACE
+    return found
 
 
 @kernel
 def _stir(material: Material, sharp: bool, nodes: Nodes, surface: Vector, rings: Out[Rings]) -> bool:
     """Treat each layer of melt as an annulus in natural convection."""
-    parts, cells, unproven = 2 * len(rings.masses), len(surface), False
+    (layers, parts), cells, unproven = _number_layers(sharp, rings), len(surface), False
+    to_shell = parts == 2 * len(rings.masses)
     least = -math.inf if nodes.stage == SUPERCOOLED else 0.0  # the coldest that the melt can be
     melt, inner, coldest, hottest = rings.melt, rings.inner, rings.coldest, rings.hottest
-    for count in range(_number_layers(sharp, rings)):
+    for count in range(layers):
         number = count + 1.0
         for cell in abreast(cells):
             at_tube = max(surface[cell], least)
@@ -187,7 +211,7 @@ def _stir(material: Material, sharp: bool, nodes: Nodes, surface: Vector, rings:
                 hottest[cell] = max(hot, excess if within else hot)
         for cell in abreast(cells):
             outer, cold = inner[cell] + melt[cell] / (math.pi * material.density_liquid), coldest[cell]
-            cold = cold if rings.layer[parts - 1, cell] == number else 0.0
+            cold = cold if to_shell & (rings.layer[parts - 1, cell] == number) else 0.0
             melt[cell], beyond = melt_convection(material, inner[cell], outer, cold, hottest[cell])
             unproven |= beyond
         for index in range(parts):

@@ -10,7 +10,7 @@ from marcher.case.keys import required
 from marcher.kernels.transient.chain import Chain
 from marcher.kernels.transient.pcm import specific_volume
 from marcher.kernels.transient.solid.fins import fin_resistances, reduce_fins, spread_fins
-from marcher.kernels.transient.solid.rings import Rings, ring_resistances
+from marcher.kernels.transient.solid.rings import THIN, Rings, ring_resistances
 from marcher.models.transient.mesh import Mesh, has_grid, ring_shares
 from marcher.models.transient.start import Start
 from marcher.models.transient.store.fins import finned_cell
@@ -37,6 +37,8 @@ def lay_out_store(start: Start, mesh: Mesh, chain: Chain) -> tuple[Floats, Float
         metal, shares, distances = np.zeros(0), ring_shares(radius, section, mesh.rings), np.arange(float(mesh.rings))
         sections = math.pi * radius**2 + section * np.append(0, shares.cumsum())
         rings.detours = detours(store.pitch, sections) if store.pitch else np.ones(mesh.rings)
+        densities = inventory.material.density_solid, inventory.material.density_liquid
+        rings.are_thin = bool((np.diff(sections) < (THIN - 1) * min(densities) / max(densities) * sections[:-1]).all())
         chain.shape, chain.find_resistances = rings, ring_resistances
     rings.masses = shares * mass
     rings.fill(2 * mesh.rings, mesh.cells)
