@@ -55,3 +55,11 @@ def test_a_worker_is_killed_in_mid_sweep(client):
     assert killed_at[0] < 0.5
     assert victim not in client.run(os.getpid).values()
     pd.testing.assert_frame_equal(pd.DataFrame(table), pd.DataFrame(marcher.sweep(case, vary)), check_exact=True)
+
+
+@pytest.mark.parametrize("name", ["paraffin", "paraffin-radial", "hot-water-tap"])
+def test_a_sweep_over_time_gives_the_rows_of_threads(client, name):
+    case, vary = example(name), {"tube.length": [2, 3, -1, 4, 5]}
+    there, here = (pd.DataFrame(marcher.sweep(case, vary, scheduler=where)) for where in (client, None))
+    assert there["status"].tolist() == ["ok", "ok", "invalid", "ok", "ok"]
+    pd.testing.assert_frame_equal(there, here, check_exact=True)

@@ -108,6 +108,12 @@ def test_mean_properties_are_warned_of_across_a_peak_of_specific_heat(flux):
     assert "property-range" not in warnings(case.replace({"fluid.properties": "local"}))
 
 
+def test_a_sweep_warns_of_mean_properties_in_the_rows_that_reach_the_peak():
+    case = example("supercritical-co2", fluid__properties="mean")
+    table = marcher.sweep(case, {"outside.heat_flux": [1e3, 26e3, 27e3]})
+    assert ["property-range" in codes for codes in table["warnings"]] == [False, True, True]
+
+
 @pytest.mark.parametrize(("middle", "is_warned"), [(3000, False), (3100, False), (3400, True), (2700, True)])
 def test_mean_properties_serve_where_the_specific_heat_is_nearly_straight(middle, is_warned):
     """The fluid goes from 300 K to 350 K, over which the true mean lies halfway from `middle` to 3000 J/(kg K)."""
