@@ -127,7 +127,7 @@ def digits(value: float, count: int = 3) -> str:
     """`count` significant digits, or all of the whole part, with an exponent only at the extremes."""
     if value == 0 or not 1e-4 <= abs(value) < 1e7:
         return f"{value + 0.0:.{count}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    magnitude = math.floor(math.log10(abs(float(f"{value:.{count}g}"))))
+    magnitude = int(f"{value:.{count - 1}e}".partition("e")[2])
     return f"{value:.{max(count - 1 - magnitude, 0)}f}"
 
 

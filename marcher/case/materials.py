@@ -28,6 +28,11 @@ def sheet_key(given: tables.Material) -> str | None:
     return next((name for name in SHEETS if getattr(given, name) is not None), None)
 
 
+_KEYS = [
+    (name, key) for name in Material._fields for key in (name.removesuffix("_solid").removesuffix("_liquid"), name)
+]
+
+
 def material_of(given: tables.Material) -> Material:
     """The built-in, if one is named, under the keys for both phases, under those for one. Keys may be columns."""
     changes: dict[str, Any] = {}
@@ -37,10 +42,8 @@ def material_of(given: tables.Material) -> Material:
         changes["solidus"], changes["liquidus"] = given.melting_range
     if given.expansion is not None:
         changes |= {"densest_temperature": 0.0, "expansion_exponent": 1.0}
-    for name in Material._fields:
-        for key in (name.removesuffix("_solid").removesuffix("_liquid"), name):
-            if getattr(given, key, None) is not None:
-                changes[name] = getattr(given, key)
+    own = vars(given)  # since pydantic is slow to say that it has no such key
+    changes |= {name: own[key] for name, key in _KEYS if own.get(key) is not None}
     material = built_in(given).properties._replace(**changes)
     if sheet_key(given):
         solidus, liquidus, latent_heat, _ = sheet_figures(given, material)

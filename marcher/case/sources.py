@@ -19,7 +19,8 @@ def tables_in(table: Table) -> Iterator[tuple[str, Data | Along[float]]]:
     for place in places_of(type(table), (Data, Along)):
         held: Any = table
         for name in place:
-            held = getattr(held, name, None)
+            if (held := getattr(held, name)) is None:
+                break
         if held is not None and type(held) is not float and isinstance(held, Data | Along):
             yield ".".join(place), held
 
@@ -46,6 +47,8 @@ def dated(history: History | None, case: Tables) -> History | None:
 
 def data_notices(case: Tables) -> tuple[Notice, ...]:
     """What was mended in the tables of a case."""
+    if not case.store and not any(tables_in(case)):
+        return ()
     said = {
         "data-gap": [sentence for source in sources_of(case).values() for sentence in source.gaps],
         "data-sheet": sheet_remarks(case.store.material) if case.store else [],

@@ -57,7 +57,15 @@ class FluidTable:
         return cls(table, *ends, phase.if_too_cold, phase.vapour_slope, densest, critical_zone(table), doubts)
 
     def at(self, name: str, temperature: float | Floats) -> Floats:
-        return np.asarray(np.interp(temperature, self.table["temperature"], self.table[name]))
+        return np.asarray(np.interp(temperature, self._columns["temperature"], self._columns[name]))
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        """NumPy would copy a column of the table for each look-up."""
+        return {
+            name: self.table[name].copy()
+            for name in ("temperature", "enthalpy", "expansion", "compliance", *PROPERTIES)
+        }
 
     @cached_property
     def gaseous(self) -> bool:

@@ -7,6 +7,7 @@ check of the range, `marcher list` and `marcher compare`.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 from marcher.arrays import Floats
@@ -91,7 +92,7 @@ class Law:
     table: Callable[[bool], Floats] | None = None  # makes `Flow.table`, given `only_flux`
     names: frozenset[str] | None = None  # that a user's formula has; its table is then its program
 
-    @property
+    @cached_property
     def is_own(self) -> bool:
         return self.names is not None
 
@@ -103,7 +104,7 @@ class Law:
         """What a message calls it."""
         return "coil's" if self.use == "coil" else self.name
 
-    @property
+    @cached_property
     def by_regime(self) -> bool:
         """Whether it follows the regime of the flow, as `auto` does."""
         return self.highest_scatter > 0.0
@@ -120,7 +121,7 @@ class Law:
         highest = f" to {100 * self.highest_scatter:.0f}" if self.highest_scatter else ""
         return f"±{100 * self.scatter:.0f}{highest} %" if self.scatter else "exact"
 
-    @property
+    @cached_property
     def range(self) -> str:
         """The range of validity, in words."""
         spans = {"Re": self.reynolds, "Pr": self.prandtl, "Ra": self.rayleigh}

@@ -139,8 +139,9 @@ class Driver:
     def raised(self) -> list[Raised]:
         tally = self.run.tally
         return [
-            Raised(name_limits(1 << bit, self.start.packed), tally.first_raised.item(bit), tally.last_raised.item(bit))
-            for bit in np.flatnonzero(tally.first_raised < math.inf).tolist()
+            Raised(name_limits(1 << bit, self.start.packed), first, tally.last_raised.item(bit))
+            for bit, first in enumerate(tally.first_raised.tolist())
+            if first < math.inf
         ]
 
     @property

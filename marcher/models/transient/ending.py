@@ -92,7 +92,7 @@ def _end_of_phase_change(start: Start, asked: str | None) -> str:
             f"inlet.temperature = {degrees(inlet)}: the store never melts, which takes more than "
             f"{degrees(material.liquidus)}; raise it, start the store liquid, or give time.duration"
         )
-    frozen = material.solidus + inventory.pcm.freezing[0].excess
+    frozen = material.solidus + inventory.pcm.freezing["excess"][0]
     if inventory.stage == SUPERCOOLED:
         frozen = min(frozen, required(required(case.store).material.nucleation_temperature))
     if until == "frozen" and min(drivers) >= frozen - SAME_TEMPERATURE:

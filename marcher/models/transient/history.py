@@ -1,6 +1,7 @@
 """What the stepper records, as the sections of a result: the history, the fronts and the cycles."""
 
 import math
+from operator import sub
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from marcher.models.transient.driver import Driver
 
 _DEFAULT_POINTS, _MOST_DEFAULT_POINTS = 200, 20_000
 _ROUND_INTERVALS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+_COLUMNS = [column.name.lower() for column in Column]
 _LEAST_TURN = 0.1  # of the largest heat between two turns; a smaller reversal begins no cycle
 
 
@@ -77,13 +79,14 @@ class Recording:
     def history(self, first_row: dict[str, Any]) -> History:
         """`first_row` holds the summary's figures of time zero, which a finer march has found."""
         case, setup, count = self._driver.start.case, self._driver.start.packed.setup, self._recorder.count
-        columns: dict[str, Any] = {column.name.lower(): self._recorder.rows[:count, column] for column in Column}
+        columns: dict[str, Any] = dict(zip(_COLUMNS, self._recorder.rows[:count].T, strict=True))
         for name in ("outlet_temperature", "delivered_temperature", "heat_rate", "pressure_drop"):
             columns[name][0] = math.nan if first_row[name] is None else first_row[name]
         columns["mean_outlet_temperature"][0] = columns["outlet_temperature"][0]
         columns["held_energy"] -= columns["held_energy"][0]
-        means = np.diff(columns["fluid_energy"]) / np.diff(columns["time"])
-        columns["mean_heat_rate"] = np.append(columns["heat_rate"][0], means)
+        energy, time = columns["fluid_energy"], columns["time"]
+        columns["mean_heat_rate"] = means = columns["heat_rate"].copy()
+        means[1:] = (energy[1:] - energy[:-1]) / (time[1:] - time[:-1])
         if charge := self._driver.start.charge:
             columns["state_of_charge"] = charge.state(columns["stored_energy"], columns["liquid_fraction"]).copy()
         absent = [] if case.store else ["store_temperature", "stored_energy"]
@@ -105,9 +108,9 @@ class Recording:
 def cycles_of(driver: Driver) -> Cycles:
     """The totals of each cycle. One begins whenever the heat turns back to the direction in which the run began."""
     ledger = driver.track.state.ledger
-    turns = np.vstack([np.zeros(4), *driver.turns, (ledger.time, ledger.heat, ledger.taken, ledger.lost)])
+    turns = np.concatenate([np.zeros((1, 4)), *driver.turns, [(ledger.time, ledger.heat, ledger.taken, ledger.lost)]])
     heat = turns[:, 1].tolist()
-    least, extremes, extreme, direction = _LEAST_TURN * np.abs(np.diff(heat)).max(), [], 0, 0.0
+    least, extremes, extreme, direction = _LEAST_TURN * max(map(abs, map(sub, heat[1:], heat))), [], 0, 0.0
     for index, value in enumerate(heat):
         change = value - heat[extreme]
         if change * direction > 0:
@@ -115,5 +118,6 @@ def cycles_of(driver: Driver) -> Cycles:
         elif abs(change) > least:
             extremes.append(extreme)
             extreme, direction = index, change
-    time, net, taken, lost = turns[[0, *extremes[2::2], -1]].T
-    return Cycles(time[:-1], time[1:], np.diff(taken - net).clip(0), np.diff(taken), np.diff(lost))
+    ends = turns[[0, *extremes[2::2], -1]]
+    _, net, taken, lost = (ends[1:] - ends[:-1]).T
+    return Cycles(ends[:-1, 0], ends[1:, 0], np.maximum(taken - net, 0.0), taken, lost)

@@ -13,15 +13,16 @@ from marcher.kernels.laws.corrections import intermittency
 from marcher.kernels.laws.regimes import film_rayleigh, ghajar_tam, swelling
 from marcher.kernels.point.law_loops import roughness_gain
 from marcher.models.tube.packing import Packed
+from marcher.models.tube.steady import Named
 
-_SAMPLES = 12  # faces; enough for a figure of two digits
+_SAMPLES = np.linspace(0, 1, 12)  # of the faces; enough for a figure of two digits
 
 
 class Stretch(NamedTuple):
     case: Case
     packed: Packed
     figures: dict[str, float]  # of the whole tube
-    profile: dict[str, Floats]  # of the stretch alone
+    profile: Named  # of the stretch alone
 
     def temperature(self, kelvin: float) -> str:
         return show(kelvin, "K", self.case.temperature_scale)
@@ -35,7 +36,7 @@ class Stretch(NamedTuple):
 
 
 def _highest(formula: Callable[..., float], *columns: Floats) -> float:
-    faces = np.linspace(0, len(columns[0]) - 1, _SAMPLES).round().astype(int)
+    faces = (_SAMPLES * (len(columns[0]) - 1)).round().astype(int)
     return max(map(formula, *(column[faces].tolist() for column in columns)))
 
 

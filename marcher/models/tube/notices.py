@@ -18,7 +18,7 @@ from marcher.models.tube import mean_properties, phases
 from marcher.models.tube.findings import FINDINGS, Stretch
 from marcher.models.tube.packing import Packed, regime_limits
 from marcher.models.tube.shapes import bounded_sizes
-from marcher.models.tube.steady import Marched
+from marcher.models.tube.steady import Marched, Named
 from marcher.properties.phase import Limit
 
 _RANGE, _EXTRAPOLATED = "correlation-range", "the figures there are extrapolated"
@@ -135,6 +135,7 @@ CODES = {code: [flag for flag in _MEANINGS if _MEANINGS[flag][0] == code] for co
 _BUOYANT = {"inside": "for a horizontal tube", "coil": "by the law of a straight horizontal tube"}
 _HOT_WALL = (Flag.WALL_TOO_HOT, Flag.WALL_ABOVE_TABLE)
 _COLD_WALL = {Limit.FREEZING: Flag.WALL_TOO_COLD, Limit.CONDENSATION: Flag.WALL_CONDENSING}
+_BEYOND_LIMITS = {*_COLD_WALL.values(), *_HOT_WALL, Flag.WALL_BELOW_TABLE}
 
 
 def name_limits(flags: Any, packed: Packed) -> Any:
@@ -154,8 +155,13 @@ def code_list(flags: int) -> str:
 
 def grouped(flags: int, sentence: Callable[[Flag], str]) -> tuple[Notice, ...]:
     """One warning for each code, with a sentence for each of its flags."""
+    return tuple(Notice(code, " ".join(map(sentence, members))) for code, members in _by_code(flags))
+
+
+@cache
+def _by_code(flags: int) -> list[tuple[str, list[Flag]]]:
     raised = {code: [flag for flag in members if flags & flag] for code, members in CODES.items()}
-    return tuple(Notice(code, " ".join(map(sentence, members))) for code, members in raised.items() if members)
+    return [(code, members) for code, members in raised.items() if members]
 
 
 def cause(flag: Flag, case: Case, packed: Packed) -> tuple[str, str]:
@@ -235,14 +241,14 @@ def steady_sentence(flag: Flag, case: Case, packed: Packed, marched: Marched) ->
     """The cause with its stretch of tube, and the values met there."""
     if mean_properties.borrows(case, flag):
         return mean_properties.sentence(case, packed, marched)
-    profile = marched.profile
-    cells = np.flatnonzero(name_limits(profile["flags"].astype(np.int64), packed) & flag.value)
+    met = marched.profile["flags"].astype(np.int64)
+    [cells] = ((name_limits(met, packed) if flag in _BEYOND_LIMITS else met) & flag.value).nonzero()
     # A cell is judged by its end, so the stretch may reach into the next. Some flags are the whole tube's.
     faces = slice(cells[0] - 1, cells[-1] + 2) if len(cells) else slice(None)
-    start, end = profile["x"][faces][[0, -1]]
+    stretch = Stretch(case, packed, marched.figures, Named(marched.rows[:, faces]))
+    start, end = stretch.profile["x"].item(0), stretch.profile["x"].item(-1)
     if flag == Flag.DEVELOPING and not packed.law.by_regime:
         end = min(marched.figures["thermal_entry_length"], end)
-    stretch = Stretch(case, packed, marched.figures, {name: row[faces] for name, row in profile.items()})
     found = FINDINGS[flag](stretch) if flag in FINDINGS else ""
     amiss, follows = cause(flag, case, packed)
     return f"{amiss} from x = {show(start, 'm')} to {show(end, 'm')}{found and ', '}{found}; {follows}."

@@ -30,9 +30,21 @@ _TOO_COARSE = 0.25, 0.05  # at which a mesh that the case gives is warned of
 _SUSPECT = 0.15  # K of unevenness; a smoother row is spared the estimate, unless that is asked for
 _OF_FRICTION = {"pressure_drop", "pumping_power"}
 FIGURE = {name: index for index, name in enumerate(FIGURES)}
+_ROW = {name: index for index, name in enumerate(PROFILE)}
 NO_PROFILE = np.zeros((len(PROFILE), 0))
 _KEPT_WORKSPACES = 8  # a case has a few setups, for what it can leave out
 _kept = threading.local()
+
+
+class Named:
+    """The rows of a profile by their names."""
+
+    def __init__(self, rows: Floats) -> None:
+        self._rows = rows
+
+    def __getitem__(self, name: str) -> Floats:
+        row: Floats = self._rows[_ROW[name]]
+        return row
 
 
 class Marched(NamedTuple):
@@ -42,8 +54,8 @@ class Marched(NamedTuple):
     rows: Floats  # of the profile
 
     @property
-    def profile(self) -> dict[str, Floats]:
-        return dict(zip(PROFILE, self.rows, strict=True))
+    def profile(self) -> Named:
+        return Named(self.rows)
 
 
 def _other_mesh(packed: Packed, cells: int) -> int:
@@ -78,7 +90,9 @@ def march_one(packed: Packed, march: March | None = None, *, with_profile: bool 
             found[FIGURE["all_flags"]] += unresolved(packed, found)
             break
         packed, cells = packed.refining(), 2 * cells
-    return Marched(dict(zip(FIGURES, found, strict=True)), profile[:, :faces])
+    return Marched(
+        dict(zip(FIGURES, found, strict=True)), profile[:, :faces].copy() if 2 * faces < room else profile[:, :faces]
+    )
 
 
 def march_roughly(packed: Packed, rows: int, name: str, cells: int) -> Floats:

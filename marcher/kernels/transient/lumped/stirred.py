@@ -107,8 +107,8 @@ def _phi(extent: float) -> tuple[float, float, float, float]:
         third = (1 / 2 - second) / extent
         return first, second, third, (1 / 6 - third) / extent
     series = 1.0
-    for term in range(20, 4, -1):
-        series = 1.0 - series * extent / term
+    for term in range(20 if extent else 4, 4, -1):
+        series = 1.0 - series * (extent * (1.0 / term))
     third = 1 / 6 - extent * series / 24
     second = 1 / 2 - extent * third
     return 1.0 - extent * second, second, third, series / 24
