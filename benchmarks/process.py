@@ -56,11 +56,20 @@ def _warm_start(verdicts: Verdicts, rounds: int) -> None:
 
 def _first_runs(verdicts: Verdicts) -> None:
     lines = []
-    for case in (WATER, CASES / "ice-on-coil.toml"):
+    ice = CASES / "ice-on-coil.toml"
+    program = f"import marcher; marcher.run(marcher.load({str(ice)!r}))"
+    runs = {f"`marcher run {case.name}`": ("-m", "marcher", "run", case) for case in (WATER, ice)}
+    runs[f"{ice.name} from Python"] = ("-c", program)
+    if hasattr(os, "sched_setaffinity"):
+        runs[f"{ice.name} on one core"] = (
+            "-c",
+            f"import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))]); {program}",
+        )
+    for name, arguments in runs.items():
         with TemporaryDirectory() as cache:
-            seconds = timed(partial(_python, "-m", "marcher", "run", case, MARCHER_CACHE=cache)).seconds
-        verdicts.at_most(f"the first run of {case.name}", seconds, 30, " s")
-        lines.append((case.name, duration(seconds)))
+            seconds = timed(partial(_python, *arguments, MARCHER_CACHE=cache)).seconds
+        verdicts.at_most(f"the first run: {name}", seconds, 30, " s")
+        lines.append((name, duration(seconds)))
     table("The very first run", ("case", "time"), lines, "The cache is empty: this compiles, and builds tables.")
 
 

@@ -16,6 +16,8 @@ from benchmarks.timing import race
 from marcher.arrays import Floats
 from marcher.kernels.laws.catalogue import FRICTION, INSIDE
 from marcher.kernels.point.law_loops import friction_loop, nusselt_loop
+from marcher.kernels.transient.chain import radial_step, settle_chain
+from marcher.kernels.transient.solid.rings import ring_resistances
 from marcher.kernels.tube.march import axial_march
 
 CASE = Path(__file__).parents[1] / "cases" / "water-heated.toml"
@@ -167,10 +169,12 @@ def _sweep(problem: Problem, cells: dict[str, int], verdicts: Verdicts, rounds: 
     for (name, mesh), (seconds, outlets) in race(contenders, rounds).items():
         error = (harder if auto in name else problem).error(outlets)
         verdicts.agree(f"sweep, {name}", error, _allowed(name))
-        each[name] = seconds / len(outlets)
+        each[name] = each[name, mesh] = seconds / len(outlets)
         lines.append((name, mesh, duration(each[name]), figure(each[name] / each[MARCHER]), f"{error:.1e}"))
     for name, target in (("solve_ivp, HEOS", 2000), (NUMBA, 3)):
-        verdicts.at_least(f"a row: {name} / marcher", each[name] / each[MARCHER], target)
+        verdicts.at_least(
+            f"a row: {name} / marcher with all figures", each[name] / each["marcher, all figures", ours], target
+        )
     note = (
         f"{len(flows):,} flows from {FLOWS[0]:g} to {FLOWS[1]:g} kg/s, on one thread. A numbered mesh is the "
         f"coarsest that keeps a sample of {SAMPLE_ROWS} rows within 1 mK. solve_ivp and the Python loops are "
@@ -191,26 +195,31 @@ def _threads(case: marcher.Case, cells: int, verdicts: Verdicts, rounds: int, ro
         work = partial(_marcher_rows, case, figures, np.linspace(*FLOWS, count), mesh)
         one, two = race({threads: partial(work, threads) for threads in (1, 2)}, rounds).values()
         verdicts.agree(f"threads, {name}", np.abs(one.answer - two.answer).max(), 0.0)
-        verdicts.at_least(f"one thread / two: {name}", one.seconds / two.seconds, 1.6)
+        verdicts.at_least(f"one thread / two: {name}", one.seconds / two.seconds, 1.7)
         lines.append((name, f"{count:,}", duration(one.seconds), duration(two.seconds)))
     table("Threads", ("sweep", "rows", "one thread", "two threads"), lines)
 
 
 def _assembly(case: marcher.Case) -> None:
-    """Compile the march afresh, since Numba keeps no assembly with cached code."""
+    """Compile afresh, since Numba keeps no assembly with cached code."""
     laws = nusselt_loop(INSIDE[case.inside.correlation].formula), friction_loop(FRICTION[case.inside.friction].formula)
-    compiled = [entry.compile() for entry in (axial_march, *laws)]
-    assembly = "".join(each.inspect_asm(each.signatures[0]) for each in compiled)
     arithmetic = r"^\s+v?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+)"
-    kinds = {
-        "packed, 8 doubles": r"pd\s.*%zmm",
-        "packed, 4 doubles": r"pd\s.*%ymm",
-        "packed, 2 doubles": r"pd\s.*%xmm",
-        "scalar": r"sd\s",
-    }
-    counts = [len(re.findall(arithmetic + ending, assembly, re.MULTILINE)) for ending in kinds.values()]
+    kinds = {"8 doubles": r"pd\s.*%zmm", "4 doubles": r"pd\s.*%ymm", "scalar": r"sd\s"}
+    lines = []
+    for entry in (
+        axial_march,
+        *laws,
+        nusselt_loop(INSIDE["auto"].formula),
+        settle_chain,
+        ring_resistances,
+        radial_step,
+    ):
+        compiled = entry.compile()
+        assembly = compiled.inspect_asm(compiled.signatures[0])
+        counts = (len(re.findall(arithmetic + ending, assembly, re.MULTILINE)) for ending in kinds.values())
+        lines.append((f"`{entry.name}`", *counts))
     note = "Arithmetic instructions of x86-64. Each vector loop has a scalar twin, for the lanes left over."
-    table("The march's assembly", list(kinds), [counts], note)
+    table("The assembly", ["entry point", *kinds], lines, note)
 
 
 def _curves(problem: Problem, rounds: int) -> Curves:

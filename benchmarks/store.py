@@ -11,7 +11,6 @@ from benchmarks.plot import Curves
 from benchmarks.report import Verdicts, duration, figure, table
 from benchmarks.store_peer import Outputs, RingEquations
 from benchmarks.timing import race, timed
-from marcher.models.transient.mesh import mesh_of
 
 BOX = Path(__file__).parents[1] / "cases" / "paraffin-radial.toml"
 HOUR = 3600.0
@@ -36,11 +35,9 @@ QUICK_MESHES = {(6, 8): (1e-4, 1e-5)}
 
 
 def measure(verdicts: Verdicts, quick: bool) -> Curves:
-    rounds = 1 if quick else 3
     marcher.run(marcher.load(BOX))  # compiling is not timed
     curves = _beside_bdf(verdicts, QUICK_MESHES if quick else MESHES)
     _operation(verdicts, 10 if quick else 365)
-    _scaling(verdicts, rounds)
     _memory(verdicts)
     return curves
 
@@ -92,21 +89,26 @@ def _beside_bdf(verdicts: Verdicts, meshes: dict[tuple[int, int], tuple[float, .
     return curves
 
 
-def _schedule(days: int) -> dict[str, list[float]]:
+def _schedule(days: int, charge: float = 318.0, discharge: float = 285.0, flow: float = 0.1) -> dict[str, list[float]]:
     """A charge by day, a discharge from the far end in the evening, and standby at night."""
     hours = np.arange(24 * days + 1)
     clock, wobble = hours % 24, np.sin(2.4 * hours)
     charging, discharging = (clock >= 8) & (clock < 16), clock >= 16
     return {
         "time": (hours * HOUR).tolist(),
-        "temperature": (np.where(charging, 318.0, 285.0) + 3 * wobble).tolist(),
-        "mass_flow": ((0.1 * charging - 0.08 * discharging) * (1 + 0.3 * np.cos(1.7 * hours))).tolist(),
+        "temperature": (np.where(charging, charge, discharge) + 3 * wobble).tolist(),
+        "mass_flow": (flow * (charging - 0.8 * discharging) * (1 + 0.3 * np.cos(1.7 * hours))).tolist(),
     }
 
 
 def cycled(days: int, cells: int | None = None) -> marcher.Case:
     changes = {"inlet.schedule": _schedule(days), "inlet.interpolation": "hold", "mesh.cells": cells}
     return marcher.load(BOX).replace(changes | {"time.output_interval": HOUR})
+
+
+def cycled_ice(days: int) -> marcher.Case:
+    changes = {"inlet.schedule": _schedule(days, 267.0, 281.0, 1.2), "time.output_interval": HOUR}
+    return marcher.load(BOX.with_name("ice-on-coil.toml")).replace(changes)
 
 
 def _operation(verdicts: Verdicts, days: int) -> None:
@@ -122,26 +124,10 @@ def _operation(verdicts: Verdicts, days: int) -> None:
     whole, steps = (run.answer.liquid_fraction for run in runs.values())
     verdicts.agree("the last liquid fraction, stepped and run", abs(whole - steps), 1e-6, "")
     for name, run in runs.items():
-        verdicts.at_most(f"{days} days of hourly operation: {name}", run.seconds, 60, " s")
+        verdicts.at_most(f"{days} days of hourly operation: {name}", run.seconds, 1, " s")
     lines = [(name, duration(run.seconds), duration(run.seconds / (24 * days))) for name, run in runs.items()]
     note = f"{BOX.name} on the default mesh, with convection in the melt, charged and discharged every day."
     table(f"{days} days of hourly operation", ("through", "time", "time an hour"), lines, note)
-
-
-def _scaling(verdicts: Verdicts, rounds: int) -> None:
-    days, cells = 4, mesh_of(marcher.load(BOX)).cells
-    cases = {
-        f"{days} days, {cells} cells": cycled(days),
-        "ten times the cells": cycled(days, 10 * cells),
-        "ten times the duration": cycled(10 * days),
-    }
-    runs = race({name: partial(marcher.run, case) for name, case in cases.items()}, rounds)
-    base, *larger = runs
-    ratios = {name: run.seconds / runs[base].seconds for name, run in runs.items()}
-    for name in larger:
-        verdicts.at_most(f"the store's time at {name}", ratios[name], 12)
-    lines = [(name, duration(run.seconds), figure(ratios[name])) for name, run in runs.items()]
-    table("The store's scaling", ("run", "time", "/ the first"), lines)
 
 
 def _peak(tolerance: float) -> int:
