@@ -110,3 +110,12 @@ def test_a_history_past_its_limit_is_refused_before_the_work(time):
     with pytest.raises(CaseError, match=r"time.output_interval = .*lengthen it"):
         marcher.run(shell(time=time | {"output_interval": 1e-3}), progress=told.append)
     assert not any(told)
+
+
+def test_a_warning_gives_the_dates_of_a_log(tmp_path):
+    rows = ["Date,Temperature (°C),Flow (kg/s)", "2026-03-01 08:00,60,0.3", "2026-03-01 08:10,60,0.02"]
+    rows += ["2026-03-01 08:20,60,0.3", "2026-03-01 08:30,60,0.3"]
+    (tmp_path / "log.csv").write_text("\n".join(rows), encoding="utf-8")
+    case = example("paraffin", inlet={"schedule": str(tmp_path / "log.csv"), "interpolation": "hold"})
+    wanted = "between t = 10.0 min (2026-03-01 08:10:00) and 20.0 min (2026-03-01 08:20:00)"
+    assert wanted in warnings(case)["correlation-range"]

@@ -10,6 +10,7 @@ from marcher.case import derived
 from marcher.case.case import Case
 from marcher.case.derived import is_lumped
 from marcher.case.keys import required
+from marcher.case.sources import calendar_of
 from marcher.formatting import show
 from marcher.glossary import Notice
 from marcher.kernels.codes import Flag
@@ -95,9 +96,13 @@ def warnings_of(
     times = {flag: (first, last) for flag, first, last in raised}
     at_start = opening_flags(start) if from_time_zero else 0
 
+    def moment(time: float) -> str:
+        calendar = calendar_of(case)
+        return show(time, "s") + (f" ({calendar.texts(np.round([time]))[0]})" if calendar else "")
+
     def sentence(flag: Flag) -> str:
         if at_start & flag:
-            lasts = f" It is last met at t = {show(times[flag][1], 's')}." if flag in times else ""
+            lasts = f" It is last met at t = {moment(times[flag][1])}." if flag in times else ""
             return f"At time zero: {notices.steady_sentence(flag, case, packed, marched)}{lasts}"
         amiss, follows = notices.cause(flag, case, packed)
         if flag == Flag.RUN_UNRESOLVED:
@@ -107,7 +112,7 @@ def warnings_of(
             return " ".join(unused + ([f"{shortfall}."] if shortfall else []))
         if flag in (Flag.HELD_HEAT, Flag.SWELLING, Flag.STEADY_SOIL):
             return f"{amiss}; {follows}."
-        first, last = (show(time, "s") for time in times[flag])
+        first, last = map(moment, times[flag])
         return f"{amiss} {f'at t = {first}' if first == last else f'between t = {first} and {last}'}; {follows}."
 
     return notices.grouped(at_start | sum(times), sentence)
