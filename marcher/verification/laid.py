@@ -105,5 +105,5 @@ LAID = (
     Problem("fin efficiency", _fin_efficiency, _EXACT, 1e-10),
     Problem("bank, pressure drop", _bank, (10, 20, 80), 1e-12, counts="rows"),
     Problem("own formula in x", _own_entry_law, _EXACT, 1e-12),
-    Problem("own formula in the wall's temperature", _own_wall_law, (2, 4, 8, 16), 1e-7, order=4),
+    Problem("own formula in the wall's temperature", _own_wall_law, (4, 8, 16, 32), 1e-7, order=4),
 )

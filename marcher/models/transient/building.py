@@ -129,8 +129,7 @@ def kept_state(track: Track) -> State:
 
 
 def _make_room(like: Contents, contents: Contents) -> None:
-    """A stirred store has no arrays, and those that are not set count as empty."""
-    for name in ("nodes", "stages", "surface", "fluid", "parcels") if like.surface.size else ():
+    for name in ("nodes", "stages", "surface", "fluid", "parcels") if like.surface.size else ("surface",):
         held = getattr(like, name)
         setattr(contents, name, np.zeros(held.shape) if held.size else held)
 
