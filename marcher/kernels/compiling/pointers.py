@@ -142,21 +142,13 @@ def _unbox(_: RecordType, record: Any, unboxing: Any) -> Any:
     return extending.NativeValue(pointer)
 
 
-def _lanes_at(_: Any, record: Any, index: Any) -> Any:
-    def generate(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
-        lanes = cgutils.intp_t(LANES)
-        data = _word(builder, arguments[0], builder.mul(arguments[1], lanes))
-        return _array(context, builder, call.return_type, data, [lanes])
-
-    return numba_type(InLanes(float))(record, types.intp), generate
+def _field_at(context: Any, builder: Any, call: Any, arguments: Any) -> Any:
+    lanes, index = cgutils.intp_t(LANES), context.cast(builder, arguments[1], call.args[1], types.intp)
+    return _array(context, builder, call.return_type, _word(builder, arguments[0], builder.mul(index, lanes)), [lanes])
 
 
-def _field_at(record: Any, index: Any) -> Any:
-    return lambda record, index: lanes_at(record, index)
-
-
-lanes_at = extending.intrinsic(_lanes_at)
-extending.overload(field_at, strict=False, jit_options={"_nrt": False, "forceinline": True})(_field_at)
+extending.type_callable(field_at)(lambda _: lambda record, index: numba_type(InLanes(float)))
+extending.lower_builtin(field_at, RecordType, types.Integer)(_field_at)
 for opaque in (RecordType, RoutineType):
     extending.register_model(opaque)(extending.models.OpaqueModel)
 extending.typeof_impl.register(Record)(lambda record, _: RecordType(type(record)))
