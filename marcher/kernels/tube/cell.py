@@ -5,6 +5,9 @@ positive. The classical Runge-Kutta stages sample a and E, and the cell is then 
 exact exponential for their weighted means. That is exact where a is constant and E is linear, of
 fourth order where a depends on the temperature alone, and can never pass the equilibrium.
 
+Where a depends on the temperature alone, each cell after the first takes two evaluations in place of four. Its first
+a and the slope of a over H are known from the cell before, and its samples are corrected once their misses are known.
+
 Where E moves, it counts as a parabola over ∫a dx, through both its ends and with its weighted mean.
 However long the cell, the fluid then leaves it trailing E by about (dE/dx)/a, as it should.
 """
@@ -26,7 +29,7 @@ from marcher.kernels.tube.lanes import Cell, Inlet, Totals
 
 # For each stage: how far into the cell it lies, its weight, its window, and its weight in the bend of the rate.
 # The windows tile the cell in step with the weights, so a developing Nusselt number adds up to its exact mean on
-# any mesh. The last row is a scheme of its own for very short cells: the midpoint alone.
+# any mesh. The rows are those of three schemes, the last of which is for very short cells.
 REACH, WEIGHT, WINDOW_START, WINDOW_END, BEND = range(5)
 STAGES = np.array(
     [
@@ -34,10 +37,14 @@ STAGES = np.array(
         [0.5, 1 / 3, 1 / 6, 5 / 6, -1 / 6],
         [0.5, 1 / 3, 1 / 6, 5 / 6, -1 / 6],
         [1.0, 1 / 6, 5 / 6, 1.0, 1 / 6],
+        [0.0, 1 / 6, 0.0, 1 / 6, 1 / 6],
+        [0.5, 2 / 3, 1 / 6, 5 / 6, -1 / 3],
+        [1.0, 1 / 6, 5 / 6, 1.0, 1 / 6],
         [0.5, 1.0, 0.0, 1.0, 0.0],
     ]
 )
-RUNGE_KUTTA, MIDPOINT = (0, 4), (4, 5)  # their rows
+RUNGE_KUTTA, SIMPSON, MIDPOINT = (0, 4), (4, 7), (7, 8)  # their rows
+_MOST_MISS = 0.1  # of a cell's gain; beyond it the rate is too far from a line, and the mesh too coarse
 FIRST_MIDDLE, SECOND_MIDDLE = 1, 2  # which have the same place and window
 
 
@@ -62,8 +69,9 @@ def reach_stage(count: int, stage: int, setup: Setup, cell: Cell, ambient: Ambie
     reach = STAGES[stage, REACH]
     if reach == 0.0:  # the enthalpy is that with which the last cell was left
         return
+    rates = cell.foreseen_rate if stage == SIMPSON[0] + 1 else cell.rate
     for i in range(count):
-        extent = cell.rate[i] * reach * (cell.end[i] - cell.start[i])
+        extent = rates[i] * reach * (cell.end[i] - cell.start[i])
         target, decay = ambient.equilibrium_enthalpy[i], mean_decay(extent)
         gain = (target - cell.enthalpy[i]) * extent * decay
         if setup.varying:  # the fluid trails a target that moves, and its rate may depend on how far
@@ -86,15 +94,34 @@ def take_rate(count: int, inlet: Inlet, point: Point, cell: Out[Cell]) -> None:
 
 
 @kernel
-def carry_rate(count: int, cell: Out[Cell]) -> None:
-    """Where the rate depends on the enthalpy alone, the last two stages of a cell tell that of the next one's first.
-
-    The last of them lies within the third order of it, so the line through both is good to the fourth.
-    """
+def carry_rate(count: int, ambient: Ambient, cell: Out[Cell]) -> None:
+    """The rate at a cell's start, and its mean up to the middle, on the line through the last two samples."""
     for i in range(count):
-        beyond, step = cell.enthalpy[i] - cell.sample[i], cell.sample[i] - cell.earlier_sample[i]
-        carried = cell.rate[i] + (cell.rate[i] - cell.earlier_rate[i]) * beyond / step
-        cell.rate[i] = max(carried, 0.5 * cell.rate[i]) if abs(beyond) < abs(step) else cell.rate[i]
+        rate, beyond, step = cell.rate[i], cell.enthalpy[i] - cell.sample[i], cell.sample[i] - cell.earlier_sample[i]
+        extent = 0.5 * rate * (cell.end[i] - cell.start[i])
+        slope = (rate - cell.earlier_rate[i]) / step if abs(beyond) < abs(step) else 0.0
+        ahead = (ambient.equilibrium_enthalpy[i] - cell.enthalpy[i]) * extent / (2.0 + extent)
+        cell.rate[i] = cell.opening_rate[i] = rate = max(rate + slope * beyond, 0.5 * rate)
+        cell.foreseen_rate[i] = clip(rate + slope * ahead, 0.5 * rate, 2.0 * rate)
+
+
+@kernel
+def correct_rate(count: int, ambient: Ambient, cell: Out[Cell]) -> None:
+    """The samples were taken at enthalpies that missed by the third order. Making up for that leaves the fourth."""
+    for i in range(count):
+        target, first, middle, last = (
+            ambient.equilibrium_enthalpy[i],
+            cell.opening_rate[i],
+            cell.earlier_rate[i],
+            cell.rate[i],
+        )
+        half_way = (5.0 * first + 8.0 * middle - last) * (1 / 12)  # the mean of their parabola up to the middle
+        miss = (target - cell.earlier_sample[i]) * (half_way - cell.foreseen_rate[i]) * (1 / 3)
+        miss += (target - cell.sample[i]) * (cell.mean_rate[i] - middle) * (1 / 6)
+        miss, gain = miss * (cell.end[i] - cell.start[i]), cell.sample[i] - cell.enthalpy[i]
+        change = (last - first) * miss / gain if abs(miss) < _MOST_MISS * abs(gain) else 0.0
+        cell.mean_rate[i] += change
+        cell.drive[i] += change * (target - cell.enthalpy[i])
 
 
 @kernel

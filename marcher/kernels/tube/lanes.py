@@ -39,6 +39,8 @@ class Cell(Record):
     sample: Reals  # the enthalpy of that stage; and both of the stage before
     earlier_sample: Reals
     earlier_rate: Reals
+    opening_rate: Reals  # these two: see `carry_rate`
+    foreseen_rate: Reals
     mean_rate: Reals
     bend: Reals  # its excess over the rate in the middle
     drive: Reals  # the mean of the rate times the distance to the target

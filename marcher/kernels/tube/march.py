@@ -18,7 +18,9 @@ from marcher.kernels.tube.cell import (
     MIDPOINT,
     RUNGE_KUTTA,
     SECOND_MIDDLE,
+    SIMPSON,
     carry_rate,
+    correct_rate,
     leave_cell,
     place_stage,
     reach_stage,
@@ -120,8 +122,8 @@ def _march(
         # A cell starts all but in the state of the last one's last stage, and so shares its friction factor and,
         # unless the outside may have a step there, its flags.
         for stage in range(first_stage, end_stage):
-            if stage == first_stage and autonomous and not opening:
-                carry_rate(count, cell)
+            if stage == SIMPSON[0]:
+                carry_rate(count, ambient, cell)
             else:
                 place_stage(count, stage, cell, place)
                 if setup.developing and stage != SECOND_MIDDLE:
@@ -139,6 +141,10 @@ def _march(
                 flag_inside(count, setup, given, bulk, point.film, point.wall, status)
                 if setup.convecting:
                     flag_outside(count, setup, point.outer, point.wall, status)
+        if first_stage == SIMPSON[0]:
+            correct_rate(count, ambient, cell)
+        if autonomous:
+            first_stage, end_stage = SIMPSON
         opening = False
         if fine:
             chain_cells(inlet, ambient, cell, totals, lanes.stretch)
