@@ -47,7 +47,7 @@ def value_rules(case: Tables) -> Iterator[Rule]:
     fluids = ("fluid", case.fluid.name), ("outside", case.outside.fluid)
     for table, fluid in (*fluids, ("jacket.fluid", case.jacket.fluid.name)) if case.jacket else fluids:
         for key in FRACTIONS:
-            if fluid and (fraction := value_at(case, f"{table}.{key}")) is not None:
+            if fluid and (fraction := attrgetter(f"{table}.{key}")(case)) is not None:
                 yield Rule((f"{table}.{key}",), *fraction_holds(fluid, key, fraction))
     if case.bank:
         yield from _bank_rules(case.bank)
@@ -68,7 +68,7 @@ def value_rules(case: Tables) -> Iterator[Rule]:
         remedy = "the tube would stick out of the ground; give the depth of its axis, which is over its outer radius"
         yield Rule(("outside.burial_depth", *_BORE, "tube.wall"), 2 * depth > derived.outer_diameter(tube), remedy)
     for key in ("outside.temperature", "outside.heat_flux", "tube.temperature"):
-        if isinstance(along := attrgetter(key)(case), Along):
+        if (along := attrgetter(key)(case)) is not None and type(along) is not float and isinstance(along, Along):
             remedy = f"the points end at x = {show(along.x[-1], 'm', count=4)}; give them up to the tube's end"
             yield Rule((key, "tube.length"), tube.length <= along.x[-1] * (1 + 1e-9), remedy)
     if tube.fins:

@@ -97,7 +97,8 @@ class Simulation:
     def _open(self, case: Case, solved: Solved) -> None:
         self._case, self._solved, self._mesh = case, solved, mesh_of(case)
         start = steered(start_of(case), self._mesh)
-        track, twin = track_of(start, self._mesh), twin_of(start, self._mesh)
+        track = track_of(start, self._mesh)
+        twin = twin_of(start, self._mesh, track)
         self._driver = Driver(start, track, twin)
         self._tracks, run = (track, twin), self._driver.run
         self._records: list[Record] = [

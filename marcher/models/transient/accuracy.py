@@ -46,11 +46,11 @@ def _is_coarse(mesh: Mesh) -> bool:
     return mesh.cells < _FEWEST_CELLS or mesh.rings < _FEWEST_RINGS
 
 
-def twin_of(start: Start, mesh: Mesh) -> Track:
+def twin_of(start: Start, mesh: Mesh, track: Track) -> Track:
     """The same case on half the cells and rings. A mesh too coarse for that is set against a much finer one."""
     finer = _is_coarse(mesh)
     cells, rings = (4 * count if finer and count <= _MOST_TO_MULTIPLY else count // 2 for count in mesh[:2])
-    twin = track_of(start, Mesh(cells, rings, 4 * mesh.tolerance))
+    twin = track_of(start, Mesh(cells, rings, 4 * mesh.tolerance), like=track)
     twin.tolerance, twin.temperature_tolerance = _LOOSE * mesh.tolerance, _LOOSE * twin.temperature_tolerance / 4
     return twin
 

@@ -32,22 +32,27 @@ _NO_MATRIX, _NO_VECTOR = np.zeros((0, 3)), np.zeros(0)
 _PARCELS_TO_A_CELL = 16
 _JOINING = 0.1  # the tolerance of joining parcels, over that of a step
 _RELAXATIONS = 60
+_OF_A_MODEL = ("system", "model", "read", "attempt", "order", "tolerance", "temperature_tolerance", "initial_mean")
 
 
-def track_of(start: Start, mesh: Mesh) -> Track:
-    """The case at time zero."""
-    case, inventory, inflow = start.case, start.inventory, start.inflow
-    tube_count = float(start.packed.values["tube_count"])
-    system = System(
+def _system(start: Start) -> System:
+    inventory = start.inventory
+    return System(
         setup=start.packed.setup,
-        specific_heat=case.fluid.specific_heat or 0.0,
-        tube_count=tube_count,
+        specific_heat=start.case.fluid.specific_heat or 0.0,
+        tube_count=float(start.packed.values["tube_count"]),
         mass=inventory.mass,
         material=inventory.material,
         pcm=inventory.pcm,
         loss_conductance=inventory.loss_conductance,
         datum=inventory.material.solidus,
     )
+
+
+def track_of(start: Start, mesh: Mesh, like: Track | None = None) -> Track:
+    """The case at time zero. It shares what it can with a track `like` it, on another mesh."""
+    case, inventory, inflow = start.case, start.inventory, start.inflow
+    system = like.system if like else _system(start)
     track = Track(system=system, tolerance=mesh.tolerance, temperature_tolerance=mesh.tolerance)
     ledger, contents = track.state.ledger, track.state.contents
     ledger.next_step, ledger.melt_time, ledger.freeze_time = FIRST_STEP, math.nan, math.nan
@@ -68,7 +73,7 @@ def track_of(start: Start, mesh: Mesh) -> Track:
             system=system,
             march=axial_march,
             cells=mesh.cells,
-            lanes=Lanes(),
+            lanes=like.model.lanes if like else Lanes(),
             inputs=inputs,
             figures=figures,
             nothing=_NO_MATRIX,
@@ -98,18 +103,9 @@ def control_of(case: Case) -> Control:
 
 def beside(track: Track) -> Track:
     """Another track of the same model, with a state of its own."""
-    names = (
-        "control",
-        "system",
-        "model",
-        "read",
-        "attempt",
-        "order",
-        "tolerance",
-        "temperature_tolerance",
-        "initial_mean",
-    )
-    other = Track(**{name: getattr(track, name) for name in names})
+    other = Track(**{name: getattr(track, name) for name in _OF_A_MODEL})
+    if track.control.target != Target.NONE:
+        other.control = track.control
     for contents in (other.state.contents, other.trial.contents):
         _make_room(track.state.contents, contents)
     return other

@@ -53,7 +53,8 @@ def can_share_records(case: Case, keys: Collection[str]) -> bool:
 def run_many(one: Case, case: Case, packed: Packed, size: int, progress: Progress | None) -> Runs:
     """`case` and `packed` hold columns. `one` is a row of them; all inlets must lie on its side of the store."""
     start, mesh, values, inputs = start_of(one), mesh_of(one), packed.values, packed.column_inputs(size)
-    ending, driver = ending_of(start), Driver(start, track_of(start, mesh), twin_of(start, mesh))
+    ending, track = ending_of(start), track_of(start, mesh)
+    driver = Driver(start, track, twin_of(start, mesh, track))
     driver.aim(start.timeline.rows, ending, is_held=False)
     mass, flow, duration = mass_of(case, start.inventory), whole_flow(packed), case.time.duration
     givens: Floats = np.empty((6, size))

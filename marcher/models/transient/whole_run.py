@@ -143,7 +143,7 @@ def _run_finely_enough(start: Start, progress: Progress | None, *, with_history:
     case, mesh, ending, output = start.case, mesh_of(start.case), ending_of(start), None
     is_open = case.mesh.cells is None and case.mesh.rings is None and case.time.tolerance is None
     for refinement in range(_REFINEMENTS + 1):
-        driver = Driver(start, track_of(start, mesh), twin_of(start, mesh))
+        driver = Driver(start, track := track_of(start, mesh), twin_of(start, mesh, track))
         opening = opening_figures(start, driver.track)
         output = output or (_output(driver, ending, progress) if with_history else None)
         recording = output and Recording(driver, *output)

@@ -80,11 +80,11 @@ class Packed(NamedTuple):
 
     def inputs(self) -> Inputs:
         """Of a case of numbers."""
-        return Inputs(np.fromiter((_BLANK | self.values).values(), float, len(INPUTS)), _NO_FIELDS, _NO_COLUMNS)
+        return Inputs(_in_order(self.values), _NO_FIELDS, _NO_COLUMNS)
 
     def column_inputs(self, rows: int) -> Inputs:
         varied = {name: value for name, value in self.values.items() if isinstance(value, np.ndarray) and value.ndim}
-        common = np.fromiter((_BLANK | self.values | dict.fromkeys(varied, 0.0)).values(), float, len(INPUTS))
+        common = _in_order(self.values | dict.fromkeys(varied, 0.0))
         columns = np.array([*varied.values()], float).reshape(len(varied), rows)
         return Inputs(common, np.array([INPUTS.index(name) for name in varied], float), columns)
 
@@ -101,6 +101,10 @@ class Packed(NamedTuple):
     def on_its_own_mesh(self) -> "Packed":
         """The same, with more cells toward the ends of the transition unless the case says how many it wants."""
         return self if self.cells else Packed(_changed(self.setup, follows_transition=True), *self[1:])
+
+
+def _in_order(values: dict[str, Any]) -> Floats:
+    return np.fromiter((_BLANK | values).values(), float, len(INPUTS))
 
 
 def pack(case: Case) -> Packed:
