@@ -87,7 +87,9 @@ def _calculate(count: int, step: int, first: Reals, second: Reals, target: Out[R
 
 
 @formula
-def _named(step: int, given: Given, bulk: Bulk, wall_temperature: Reals, film: Film) -> Reals:
+def _fetch(
+    count: int, step: int, given: Given, bulk: Bulk, wall_temperature: Reals, film: Film, target: Out[Reals]
+) -> None:
     values = wall_temperature
     for name, held in (
         (Step.REYNOLDS.value, bulk.reynolds),
@@ -102,7 +104,8 @@ def _named(step: int, given: Given, bulk: Bulk, wall_temperature: Reals, film: F
         (Step.WALL_DENSITY.value, film.wall_density),
     ):
         values = held if step == name else values
-    return values
+    for i in range(count):
+        target[i] = values[i]
 
 
 @part
@@ -137,9 +140,7 @@ def run_program(
             for i in range(count):
                 target[i] = given.diameter[i] / window_means(film.root_start[i], film.root_end[i])[0] ** 3
         elif step >= Step.REYNOLDS.value:
-            values = _named(step, given, bulk, wall_temperature, film)
-            for i in range(count):
-                target[i] = values[i]
+            _fetch(count, step, given, bulk, wall_temperature, film, target)
         else:
             first = field_at(film.registers, int(program[row, FIRST]))
             _calculate(count, step, first, field_at(film.registers, int(program[row, SECOND])), target)
