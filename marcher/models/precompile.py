@@ -21,14 +21,14 @@ def usable_cores() -> int:
 
 
 def warm_up(case: Case) -> None:
-    """The other process takes the kernels of the flow. This one tabulates the fluid, and takes those of time."""
+    """This process tabulates the fluid and takes the kernels that step. The other takes about as long for the rest."""
     if not is_over_time(case):
         _share((model.kernel if (model := model_of(case)) else axial_march,), ())
     elif is_lumped(case):
         _share((axial_march,), (time_stepper, read_stirred, step_stirred))
     else:
         rings = (ring_resistances,) if is_radial(case) and not has_grid(case) else ()
-        _share((axial_march, settle_chain), (time_stepper, radial_step, read_chain, *rings))
+        _share((axial_march, settle_chain, *rings), (time_stepper, radial_step, read_chain))
 
 
 @cache
