@@ -8,6 +8,7 @@ lanes lie at fixed offsets, which lets the compiler prove that they do not overl
 import collections.abc
 import ctypes
 import inspect
+import math
 from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar, get_origin
 
 import numpy as np
@@ -130,7 +131,7 @@ class Record(metaclass=_Closed):
         """Give each array that it still lacks the usual size."""
         for name, (_, kind) in self.fields.items():
             if isinstance(kind, Linked) and getattr(self, name) is None:
-                setattr(self, name, np.zeros((rows, length)[-kind.dimensions :], kind.dtype))
+                setattr(self, name, aligned_zeros(*(rows, length)[-kind.dimensions :]))
 
     def values(self) -> tuple[Floats, dict[str, Any]]:
         """A copy of all that it holds, for `restore`. It must hold no other record."""
@@ -142,13 +143,21 @@ class Record(metaclass=_Closed):
     def restore(self, values: tuple[Floats, dict[str, Any]]) -> None:
         self.memory[:], arrays = values
         for name, array in arrays.items():
-            setattr(self, name, array.copy())
+            own = getattr(self, name)
+            own[...] = array
+            setattr(self, name, own)  # since the memory held the address of another
 
 
 def _address(array: Any) -> int:
     if array.size and array.flags.writeable:
         return ctypes.addressof(ctypes.c_char.from_buffer(array))  # three times as quick as NumPy's
     return int(array.ctypes.data) if array.size else 0
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """An array that starts on a cache line. Any vector that straddles two takes twice as long to load."""
+    spare = np.zeros((size := math.prod(shape)) + _CACHE_LINE)
+    return spare[-_address(spare) // 8 % _CACHE_LINE :][:size].reshape(shape)
 
 
 def _field(name: str, offset: int, kind: Any) -> property:

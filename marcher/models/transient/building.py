@@ -10,7 +10,7 @@ from marcher.case.case import Case
 from marcher.case.derived import is_lumped, is_radial
 from marcher.case.keys import required
 from marcher.case.tables import Along
-from marcher.kernels.compiling.records import LANES
+from marcher.kernels.compiling.records import LANES, aligned_zeros
 from marcher.kernels.transient import chain as chain_model
 from marcher.kernels.transient import parcels
 from marcher.kernels.transient.chain import LEAST_TEMPERATURE_SWING, Chain
@@ -127,7 +127,7 @@ def kept_state(track: Track) -> State:
 def _make_room(like: Contents, contents: Contents) -> None:
     for name in ("nodes", "stages", "surface", "fluid", "parcels") if like.surface.size else ("surface",):
         held = getattr(like, name)
-        setattr(contents, name, np.zeros(held.shape) if held.size else held)
+        setattr(contents, name, aligned_zeros(*held.shape) if held.size else held)
 
 
 def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chain:
@@ -162,9 +162,9 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     nodes.walls, nodes.masses, nodes.widths = walls, masses, np.diff(faces)
     stream = chain.stream
     stream.faces, stream.datum, stream.details = faces, system.datum, _NO_MATRIX
-    stream.found, contents.fluid = np.zeros((2, 6, cells))
+    stream.found, contents.fluid = aligned_zeros(2, 6, cells)
     stream.leaving, stream.bulk, stream.specific_heat, stream.film, stream.series, stream.heat = stream.found
-    chain.half_way, chain.whole.enthalpy, chain.halves.enthalpy, contents.nodes = np.zeros((4, rows, cells))
+    chain.half_way, chain.whole.enthalpy, chain.halves.enthalpy, contents.nodes = aligned_zeros(4, rows, cells)
     for record in (chain, nodes, stream, chain.solver, chain.whole, chain.halves, chain.limiter):
         record.fill(rows + 1, cells)
     nodes.stages[:] = inventory.stage

@@ -7,6 +7,7 @@ import numpy as np
 from marcher.arrays import Floats
 from marcher.case import materials
 from marcher.case.keys import required
+from marcher.kernels.compiling.records import aligned_zeros
 from marcher.kernels.transient.chain import Chain
 from marcher.kernels.transient.pcm import specific_volume
 from marcher.kernels.transient.solid.fins import fin_resistances, reduce_fins, spread_fins
@@ -28,7 +29,7 @@ def lay_out_store(start: Start, mesh: Mesh, chain: Chain) -> tuple[Floats, Float
     if has_grid(case):
         inner_h = case.inside.h or start.marched.figures["mean_h"]
         fins, metal, shares, distances = finned_cell(case, section, mesh.rings, nodes.within_surface, inner_h)
-        fins.band, fins.own_band = (np.zeros((count * fins.slices, mesh.cells)) for count in (len(fins.grid), 1))
+        fins.band, fins.own_band = (aligned_zeros(count * fins.slices, mesh.cells) for count in (len(fins.grid), 1))
         fins.fill(len(fins.grid), mesh.cells)
         chain.shape, chain.find_resistances = fins, fin_resistances
         chain.has_fins, chain.reduce_fins, chain.spread_fins = True, reduce_fins, spread_fins
