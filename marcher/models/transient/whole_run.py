@@ -29,7 +29,7 @@ from marcher.models.tube.outcome import profile_of, require_marched
 from marcher.models.tube.steady import Progress
 
 _REFINEMENTS = 2
-_MOST_WORK_TO_REFINE = 4e6  # nodes times steps: about a second, which a refinement makes ten
+_MOST_WORK_TO_REFINE = 4e6  # nodes times steps: some tenths of a second, which a refinement makes seconds
 _SCOUT = Mesh(8, 12, 1e-3)
 
 
