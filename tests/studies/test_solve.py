@@ -102,3 +102,11 @@ def test_an_asymptote_and_a_wrong_sign_are_named():
         marcher.run(solving(water(), "tube.length", "outlet_temperature", "20 degC", between=[1, 1e6]))
     with pytest.raises(SolveError, match="change its sign"):
         marcher.run(solving(water(), "tube.length", "heat_rate", 500))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_absurd_trials_raise_no_warning_of_numpy():
+    fins = {"kind": "annular", "height": 0.01, "thickness": 5e-4, "pitch": 5e-3, "conductivity": 200}
+    case = solving(water(tube__fins=fins, outside__h=20), "tube.diameter", "outlet_temperature", "10 degC")
+    with pytest.raises(SolveError, match="out of reach"):
+        marcher.run(case)

@@ -85,11 +85,8 @@ def _axis(case: Case) -> Axis:
 def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
     """Those that a plain march finds at once; else NaN. The rules have yet to be asked about them."""
     solve, axis, targets = required(case.solve), _axis(case), _targets(case, columns, size)
-    name, keys, given = (
-        solve.target,
-        [solve.vary, *columns],
-        {key: own for key, own in columns.items() if key != "solve.value"},
-    )
+    name, keys = solve.target, [solve.vary, *columns]
+    given = {key: own for key, own in columns.items() if key != "solve.value"}
     is_steady = is_one_march(case, keys, [name]) if is_over_time(case) else not model_of(case)
     if not is_steady or name not in _SMOOTH or axis.whole or shared_keys(case, keys) or len(_landmarks(case)):
         return np.nan
@@ -116,7 +113,7 @@ def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
 
     if size == 1:
         given = {key: column[0] for key, column in given.items()}
-    with np.errstate(all="ignore"), suppress(CaseError):  # which the search will meet and word
+    with np.errstate(all="ignore"), suppress(CaseError, ArithmeticError):  # which the search will meet and word
         return lone_roots(axis, miss, estimate, np.abs(targets), 2 * _error(case, targets, *_SCOUTING_ERROR))
     return np.nan
 
@@ -145,7 +142,8 @@ def _solve(case: Case, columns: Columns, size: int, progress: Progress | None) -
         doubt=_error(case, targets, *_SCOUTING_ERROR),
         precision=1e-7 if whole_run else 1e-13,  # the noise of a store's step control allows no more
     )
-    roots = find_roots(problem)
+    with np.errstate(all="ignore"):  # the far ends of a key's range may overflow, which only makes a gap
+        roots = find_roots(problem)
     return roots._replace(reach=roots.reach + targets)
 
 
