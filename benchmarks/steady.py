@@ -16,7 +16,8 @@ from benchmarks.timing import race
 from marcher.arrays import Floats
 from marcher.kernels.laws.catalogue import FRICTION, INSIDE
 from marcher.kernels.point.law_loops import friction_loop, nusselt_loop
-from marcher.kernels.transient.chain import radial_step, settle_chain
+from marcher.kernels.transient.chain.reading import settle_chain
+from marcher.kernels.transient.chain.step import radial_step
 from marcher.kernels.transient.solid.rings import ring_resistances
 from marcher.kernels.tube.march import axial_march
 

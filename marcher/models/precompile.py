@@ -7,7 +7,8 @@ from typing import Any
 from marcher.case.case import Case
 from marcher.case.derived import is_lumped, is_over_time, is_radial
 from marcher.kernels.compiling.jit import Entry, compile_aside
-from marcher.kernels.transient.chain import radial_step, read_chain, settle_chain
+from marcher.kernels.transient.chain.reading import read_chain, settle_chain
+from marcher.kernels.transient.chain.step import radial_step
 from marcher.kernels.transient.lumped.stirred import read_stirred, step_stirred
 from marcher.kernels.transient.solid.rings import ring_resistances
 from marcher.kernels.transient.stepper import time_stepper

@@ -11,9 +11,10 @@ from marcher.case.derived import is_lumped, is_radial
 from marcher.case.keys import required
 from marcher.case.tables import Along
 from marcher.kernels.compiling.records import LANES, aligned_zeros
-from marcher.kernels.transient import chain as chain_model
 from marcher.kernels.transient import parcels
-from marcher.kernels.transient.chain import LEAST_TEMPERATURE_SWING, Chain
+from marcher.kernels.transient.chain.model import Chain
+from marcher.kernels.transient.chain.reading import read_chain, settle_chain
+from marcher.kernels.transient.chain.step import LEAST_TEMPERATURE_SWING, radial_step
 from marcher.kernels.transient.control import steer
 from marcher.kernels.transient.lumped.stirred import Stirred, forget_march, read_stirred, step_stirred
 from marcher.kernels.transient.pcm import phases_left
@@ -83,7 +84,7 @@ def track_of(start: Start, mesh: Mesh, like: Track | None = None) -> Track:
         track.read, track.attempt, track.order = read_stirred, step_stirred, 3.0
     else:
         track.model = _chain(start, mesh, system, contents)
-        track.read, track.attempt, track.order = chain_model.read_chain, chain_model.radial_step, 2.0
+        track.read, track.attempt, track.order = read_chain, radial_step, 2.0
     _make_room(contents, track.trial.contents)
     if derived.holds_heat(case) and start.tube_temperature is None:
         _relax(track, inflow)
@@ -134,7 +135,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     case, inventory, values = start.case, start.inventory, start.packed.values
     tube, holds_heat, cells = required(case.tube), derived.holds_heat(case), mesh.cells
     faces, wall = faces_of(case, cells), wall_nodes(tube, mesh.rings, holds_heat, with_fins=not has_grid(case))
-    chain = Chain(system=system, settle=chain_model.settle_chain)
+    chain = Chain(system=system, settle=settle_chain)
     chain.given.memory[:] = start.packed.inputs().common.repeat(LANES)
     nodes, masses, enthalpies = chain.nodes, wall.capacities, np.zeros(0)
     # With a store, outside.h is a film on the tube's surface. A grid has its own.

@@ -8,7 +8,7 @@ from marcher.arrays import Floats
 from marcher.case import materials
 from marcher.case.keys import required
 from marcher.kernels.compiling.records import aligned_zeros
-from marcher.kernels.transient.chain import Chain
+from marcher.kernels.transient.chain.model import Chain
 from marcher.kernels.transient.pcm import specific_volume
 from marcher.kernels.transient.solid.fins import fin_resistances, reduce_fins, spread_fins
 from marcher.kernels.transient.solid.rings import THIN, Rings, ring_resistances
