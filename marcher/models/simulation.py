@@ -21,7 +21,7 @@ from marcher.kernels.transient import stepper
 from marcher.kernels.transient.outcome import outcome_of
 from marcher.kernels.transient.state import delivered_temperature
 from marcher.models.studies.single import prepared
-from marcher.models.studies.solve import Solved
+from marcher.models.studies.solved import Solved
 from marcher.models.transient.accuracy import errors_of, twin_of
 from marcher.models.transient.building import steered, track_of
 from marcher.models.transient.driver import Driver

@@ -9,7 +9,8 @@ from marcher.case.sources import dated, input_notices
 from marcher.glossary import Cycles, Front, History, Misfit, Notice, Profile, Summary
 from marcher.models.precompile import warm_up
 from marcher.models.streams.choice import model_of
-from marcher.models.studies import solve
+from marcher.models.studies.solve import solve_one
+from marcher.models.studies.solved import Solved
 from marcher.models.transient.whole_run import run_over_time
 from marcher.models.tube import notices, phases
 from marcher.models.tube.outcome import profile_of, require_marched, steady_figures
@@ -29,13 +30,13 @@ class Answer:
     measured: tuple[Misfit, ...] = ()
 
 
-def prepared(case: Case, progress: Progress | None = None) -> tuple[Case, solve.Solved]:
+def prepared(case: Case, progress: Progress | None = None) -> tuple[Case, Solved]:
     """The case with its [solve] settled and its fluids checked, and what was solved for."""
     require_case(case)
     warm_up(case)
-    solved = solve.Solved()
+    solved = Solved()
     if case.solve:
-        case, solved = solve.solve_one(case, progress and (lambda _: progress(0.0)))
+        case, solved = solve_one(case, progress and (lambda _: progress(0.0)))
     enforce(case, (model_of(case) or phases).fluid_rules(case))
     return case, solved
 

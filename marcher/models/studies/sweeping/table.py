@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from marcher.models.studies.rows import Batch
-from marcher.models.studies.solve import SEVERAL_ROOTS, SEVERAL_ROOTS_FLAG
+from marcher.models.studies.solved import SEVERAL_ROOTS, SEVERAL_ROOTS_FLAG
 from marcher.models.tube.notices import code_list
 
 TEXT_COLUMNS = ("status", "reason", "warnings")
