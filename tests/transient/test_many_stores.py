@@ -5,7 +5,8 @@ import math
 import numpy as np
 import pytest
 from pytest import approx
-from support import WAX, example
+from scipy.integrate import solve_ivp
+from support import WAX, example, schedule, summary, warnings
 
 import marcher
 from marcher.models.studies import rows
@@ -61,3 +62,32 @@ def test_each_row_is_a_run_of_its_own(changes, vary):
             noise = 1e-9 * name.endswith(("residual", "estimate"))
             wanted = wanted if isinstance(wanted, str) else approx(wanted, rel=1e-9, abs=noise, nan_ok=True)
             assert table[name][row] == wanted, (name, row)
+
+
+@pytest.mark.parametrize(
+    ("flow", "first", "inlet"), [(0.3, 290, 350), (0.1, 290, 335), (0.3, 350, 290), (0.01, 300, 330)]
+)
+def test_a_tank_follows_the_steady_marches_at_its_temperatures(flow, first, inlet):
+    """Value: SciPy's integration of steady runs, where the tank reads its heat rate off panels."""
+    steady = example("paraffin", **WATER, store=None, outside__temperature=first, mesh__cells=24)
+    steady = steady.replace({"inlet.mass_flow": flow, "inlet.temperature": inlet})
+
+    def warming(_, temperature):
+        return -summary(steady.replace({"outside.temperature": float(temperature[0])})).heat_rate / (50 * 2000)
+
+    store = {"mass": 50, "temperature": first, "material": {"specific_heat": 2000}}
+    history = marcher.run(steady.replace({"outside": None, "store": store, "time.duration": 900})).history
+    times = history.time[::40]
+    exact = solve_ivp(warming, (0, 900), [first], t_eval=times, rtol=1e-9, atol=0).y[0]
+    assert history.store_temperature[::40] == approx(exact, abs=3e-4)
+
+
+def test_a_panel_raises_a_flag_only_once_the_store_has_come_to_it():
+    """The wall passes water's freezing point within the panel from 3 degC to −5 degC."""
+    store = {"mass": 50, "temperature": 275.5, "material": {"specific_heat": 2000}}
+    store |= {"loss_conductance": 2000, "ambient_temperature": 230}
+    inlet = schedule([0, 600], [284.15, 284.15], [0.3, 0.3])
+    case = example("paraffin", **WATER, inlet=inlet, store=store)
+    early, late = (case.replace({"time.duration": duration}) for duration in (2, 10))
+    assert summary(early).store_temperature > 273.15 > summary(late).store_temperature
+    assert warnings(late).keys() - warnings(early).keys() == {"wall-freezing"}

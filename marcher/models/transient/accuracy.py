@@ -18,7 +18,7 @@ from marcher.models.transient.start import Start
 
 # What a default mesh is held to: the RMS error of the outlet, and the relative ones of energy and melt time.
 _OUTLET, _OUTLET_OF_SWING, _RELATIVE = 0.1, 0.002, 0.01
-_ALL_BUT_SAME = 1e-4
+_ALL_BUT_SAME = 1e-3  # of the stored energy; a time of melting would have to be seventy times as far off to matter
 _FEWEST_CELLS, _FEWEST_RINGS = 4, 8  # that can still be halved
 _MOST_TO_MULTIPLY = 8
 _LOOSE = 64.0  # the twin's steps are set by the run's; its own tolerance only catches what goes wrong

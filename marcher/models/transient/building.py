@@ -16,7 +16,8 @@ from marcher.kernels.transient.chain.model import Chain
 from marcher.kernels.transient.chain.reading import read_chain, settle_chain
 from marcher.kernels.transient.chain.step import LEAST_TEMPERATURE_SWING, radial_step
 from marcher.kernels.transient.control import steer
-from marcher.kernels.transient.lumped.stirred import Stirred, forget_march, read_stirred, step_stirred
+from marcher.kernels.transient.lumped.exchange import NODES, OUTSIDE, PANEL_SIZE, PANELS, Stirred, forget_marches
+from marcher.kernels.transient.lumped.stirred import read_stirred, step_stirred
 from marcher.kernels.transient.pcm import phases_left
 from marcher.kernels.transient.state import Contents, Inflow, System, fluid_enthalpy
 from marcher.kernels.transient.stepping import FIRST_STEP
@@ -30,8 +31,10 @@ from marcher.models.transient.store.layout import lay_out_store
 from marcher.models.tube.packing import density_at
 
 _NO_MATRIX, _NO_VECTOR = np.zeros((0, 3)), np.zeros(0)
+_OUTSIDE_FIELD = np.array([float(OUTSIDE)])
 _PARCELS_TO_A_CELL = 16
 _JOINING = 0.1  # the tolerance of joining parcels, over that of a step
+_ROUGHNESS = 3.0  # likewise, that of a stirred store's panels
 _RELAXATIONS = 60
 _OF_A_MODEL = ("system", "model", "read", "attempt", "order", "tolerance", "temperature_tolerance", "initial_mean")
 
@@ -69,18 +72,7 @@ def track_of(start: Start, mesh: Mesh, like: Track | None = None) -> Track:
     if is_lumped(case):
         contents.nodes = contents.fluid = contents.parcels = _NO_MATRIX
         contents.surface = _NO_VECTOR
-        inputs, figures = start.packed.inputs().common, np.zeros((len(FIGURES), 1))
-        track.model = Stirred(
-            system=system,
-            march=axial_march,
-            cells=mesh.cells,
-            lanes=like.model.lanes if like else Lanes(),
-            inputs=inputs,
-            figures=figures,
-            nothing=_NO_MATRIX,
-            no_fields=_NO_VECTOR,
-        )
-        forget_march(track.model)
+        track.model = _stirred(start, mesh, system, like.model.lanes if like else Lanes())
         track.read, track.attempt, track.order = read_stirred, step_stirred, 3.0
     else:
         track.model = _chain(start, mesh, system, contents)
@@ -89,6 +81,18 @@ def track_of(start: Start, mesh: Mesh, like: Track | None = None) -> Track:
     if derived.holds_heat(case) and start.tube_temperature is None:
         _relax(track, inflow)
     return track
+
+
+def _stirred(start: Start, mesh: Mesh, system: System, lanes: Lanes) -> Stirred:
+    store = Stirred(system=system, march=axial_march, cells=mesh.cells, lanes=lanes, nothing=_NO_MATRIX)
+    store.inputs, store.outside, store.panels = start.packed.inputs().common, _OUTSIDE_FIELD, _NO_MATRIX
+    store.temperature, store.figures = np.zeros((1, 1)), np.zeros((len(FIGURES), 1))
+    drifts = start.case.control or (start.case.inlet.schedule and not start.timeline.is_held)
+    if not (drifts or system.setup.linear):
+        store.panels, store.temperatures = np.zeros((PANELS, PANEL_SIZE)), np.zeros((1, NODES))
+        store.panel_figures, store.roughness = np.zeros((len(FIGURES), NODES)), _ROUGHNESS * mesh.tolerance
+    forget_marches(store)
+    return store
 
 
 def control_of(case: Case) -> Control:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from marcher.kernels.compiling.jit import kernel, part
 from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
-from marcher.kernels.transient.lumped.stirred import Stirred, forget_march
+from marcher.kernels.transient.lumped.exchange import Stirred, forget_marches
 from marcher.kernels.transient.outcome import Outcome, begin_run, outcome_of
 from marcher.kernels.transient.stepper import BYPASS, MASS_FLOW, TEMPERATURE, Run
 from marcher.kernels.transient.stepping import Stop
@@ -38,7 +38,7 @@ def _load(row: int, rows: Rows, track: Out[Track], store: Out[Stirred]) -> None:
     )
     for index in range(len(rows.varied)):
         store.inputs[int(rows.varied[index])] = rows.columns[index, row]
-    forget_march(store)
+    forget_marches(store)
 
 
 @part

@@ -5,82 +5,22 @@ exponential method takes that relaxation exactly, so no step is too long to be s
 """
 
 import math
-from collections.abc import Callable
 
-from marcher.kernels.codes import Failure
 from marcher.kernels.compiling.elementary import blend, clip
 from marcher.kernels.compiling.jit import kernel, part
-from marcher.kernels.compiling.records import Matrix, Out, Record, Ref, Vector
-from marcher.kernels.point.given import INPUTS
-from marcher.kernels.point.setup import Setup
-from marcher.kernels.transient.pcm import excess_at, excess_on, liquid_fraction_at, piece_at
+from marcher.kernels.compiling.records import Out
+from marcher.kernels.transient.lumped.exchange import Stirred, exchange
+from marcher.kernels.transient.pcm import Piece, excess_on, fraction_on, piece_at
 from marcher.kernels.transient.state import (
     Contents,
     Findings,
     Inflow,
     Reading,
-    System,
     Trial,
     inflow_between,
     stir,
     through_tubes,
 )
-from marcher.kernels.tube.lanes import FIGURES, Lanes
-
-_INLET, _FLOW, _OUTSIDE = map(INPUTS.index, ("inlet_temperature", "tube_flow", "outside_temperature"))
-_OUTLET, _HEAT, _DROP, _POWER, _FLAGS, _FAILURE, _POSITION = map(
-    FIGURES.index,
-    ("outlet_temperature", "heat_rate", "pressure_drop", "pumping_power", "all_flags", "failure", "failure_position"),
-)
-_LEAST_DIFFERENCE = 1e-4  # K; the conductance is found across at least this, where rounding cannot blur it
-
-
-class Stirred(Record):
-    """The steady march of its tubes, whose last inputs and figures are kept."""
-
-    system: Ref[System]
-    march: Callable[[int, int, Setup, Matrix, Vector, Vector, Matrix, Lanes, Matrix, Matrix], int]
-    cells: int
-    lanes: Ref[Lanes]
-    inputs: Vector
-    figures: Matrix
-    nothing: Matrix
-    no_fields: Vector
-
-
-@kernel
-def forget_march(store: Out[Stirred]) -> None:
-    """Once its inputs have been set from outside, nothing is to be taken for marched already."""
-    store.inputs[_FLOW] = 0.0
-
-
-@kernel
-def _exchange(temperature: float, inflow: Inflow, store: Out[Stirred], findings: Out[Findings]) -> tuple[float, float]:
-    """The heat rate, and the fluid's change of temperature, per kelvin between store and inlet."""
-    if through_tubes(inflow) == 0.0:
-        return 0.0, 1.0
-    setup, inputs, figures = store.system.setup, store.inputs, store.figures
-    inlet, flow, difference = (
-        inflow.temperature,
-        abs(through_tubes(inflow)) / store.system.tube_count,
-        temperature - inflow.temperature,
-    )
-    if setup.linear:  # then only the sign of the difference counts
-        inlet, difference = 300.0, math.copysign(100.0, difference)
-    elif abs(difference) < _LEAST_DIFFERENCE:
-        difference = math.copysign(_LEAST_DIFFERENCE, setup.highest_temperature - 1.0 - inlet)
-    if (inputs[_INLET], inputs[_FLOW], inputs[_OUTSIDE]) != (inlet, flow, inlet + difference):
-        inputs[_INLET], inputs[_FLOW], inputs[_OUTSIDE] = inlet, flow, inlet + difference
-        nothing = store.nothing
-        store.march(store.cells, 0, setup, nothing, inputs, store.no_fields, nothing, store.lanes, figures, nothing)
-    findings.flags |= int(figures[_FLAGS, 0])
-    if figures[_FAILURE, 0] != Failure.NONE.value:
-        length, position = store.lanes.given.length[0], figures[_POSITION, 0]
-        findings.failure, findings.position = (
-            int(figures[_FAILURE, 0]),
-            position if through_tubes(inflow) > 0.0 else length - position,
-        )
-    return figures[_HEAT, 0] / difference, (figures[_OUTLET, 0] - inlet) / difference
 
 
 @part
@@ -88,14 +28,13 @@ def read_stirred(
     before: Inflow, inflow: Inflow, settled: bool, contents: Contents, store: Out[Stirred], reading: Out[Reading]
 ) -> None:
     system = store.system
-    reading.store_temperature = temperature = system.datum + excess_at(system.pcm, contents.stage, contents.mean)
-    reading.liquid_fraction = liquid_fraction_at(system.pcm, contents.stage, contents.mean)
-    conductance, effectiveness = _exchange(temperature, inflow, store, reading.findings)
+    piece = piece_at(system.pcm, contents.stage, contents.mean)
+    reading.store_temperature = temperature = system.datum + excess_on(piece, contents.mean)
+    reading.liquid_fraction = fraction_on(piece, contents.mean)
+    found = exchange(temperature, piece.excess_slope == 0.0, inflow, store, reading.findings)
+    conductance, effectiveness, reading.pressure_drop, reading.pumping_power = found
     reading.outlet_temperature = blend(inflow.temperature, temperature, effectiveness)
     reading.heat_rate = conductance * (temperature - inflow.temperature) + 0.0
-    flows = through_tubes(inflow) != 0.0
-    reading.pressure_drop = store.figures[_DROP, 0] if flows else 0.0
-    reading.pumping_power = store.figures[_POWER, 0] if flows else 0.0
 
 
 @kernel
@@ -116,11 +55,18 @@ def _phi(extent: float) -> tuple[float, float, float, float]:
 
 @kernel
 def _heat_rates(
-    excess: float, inflow: Inflow, coldest: float, hottest: float, store: Out[Stirred], findings: Out[Findings]
+    piece: Piece,
+    enthalpy: float,
+    inflow: Inflow,
+    coldest: float,
+    hottest: float,
+    store: Out[Stirred],
+    findings: Out[Findings],
 ) -> tuple[float, float, float]:
     """From the fluid and to the ambient, and the first one's conductance."""
-    system = store.system
-    conductance = _exchange(clip(system.datum + excess, coldest, hottest), inflow, store, findings)[0]
+    system, excess = store.system, excess_on(piece, enthalpy)
+    temperature = clip(system.datum + excess, coldest, hottest)
+    conductance = exchange(temperature, piece.excess_slope == 0.0, inflow, store, findings)[0]
     lost = system.loss_conductance * (system.datum - inflow.ambient + excess)
     return conductance * (inflow.temperature - system.datum - excess), lost, conductance
 
@@ -142,7 +88,7 @@ def step_stirred(
         coldest, hottest = min(coldest, start.ambient, end.ambient), max(hottest, start.ambient, end.ambient)
 
     # Both heat rates are split into a part linear in the gain of enthalpy, and a remainder at three stages.
-    given, lost, conductance = _heat_rates(excess, start, coldest, hottest, store, findings)
+    given, lost, conductance = _heat_rates(piece, enthalpy, start, coldest, hottest, store, findings)
     given_slope, lost_slope = conductance * piece.excess_slope, system.loss_conductance * piece.excess_slope
     per_mass = step / system.mass
     extent = (given_slope + lost_slope) * per_mass
@@ -150,8 +96,10 @@ def step_stirred(
     first = middle = last = (given - lost) * per_mass
     for share, weight in ((0.5, 4.0), (1.0, 1.0)):
         gain = first * _phi(0.5 * extent)[0] / 2 if share < 1.0 else (2.0 * middle - first) * phi[0]
-        excess = excess_at(system.pcm, contents.stage, enthalpy + gain)
-        rates = _heat_rates(excess, inflow_between(start, end, share), coldest, hottest, store, findings)
+        reached = piece_at(system.pcm, contents.stage, enthalpy + gain)
+        rates = _heat_rates(
+            reached, enthalpy + gain, inflow_between(start, end, share), coldest, hottest, store, findings
+        )
         rest_given, rest_lost = rates[0] + given_slope * gain, rates[1] - lost_slope * gain
         given, lost = given + weight * rest_given, lost + weight * rest_lost
         middle, last = last, (rest_given - rest_lost) * per_mass
