@@ -14,6 +14,7 @@ CELLS = 10_000_000
 STREAM_CELLS = 100_000  # with a jacket or a marched pressure
 STORE_CELLS = 10_000
 RINGS = 1_000
+FINNED_CELLS = 16  # by default, which counts toward the next
 FINNED_MESH = 200_000_000  # cells times the cube of the rings, which sets the memory
 BANK_ROWS = 10_000
 WALL_LAYERS = 100

@@ -136,9 +136,8 @@ def _fin_rules(case: Tables, tube: Tube, fins: Fins) -> Iterator[Rule]:
     yield Rule(
         (*keys, "store.mass", "store.volume", "store.width", "store.height"), between * tube.count <= section, remedy
     )
-    work = (16.0 if case.mesh.cells is None else case.mesh.cells) * (
-        1.0 if case.mesh.rings is None else case.mesh.rings
-    ) ** 3
+    cells = limits.FINNED_CELLS if case.mesh.cells is None else case.mesh.cells
+    work = cells * (1.0 if case.mesh.rings is None else case.mesh.rings) ** 3
     remedy = f"with fins, the cells times the cube of the rings may be at most {limits.FINNED_MESH:,}; lower either"
     yield Rule(("mesh.rings", "mesh.cells"), work <= limits.FINNED_MESH, remedy)
 

@@ -96,6 +96,11 @@ class Law:
     def is_own(self) -> bool:
         return self.names is not None
 
+    @property
+    def lowest_prandtl(self) -> float:
+        """Lower limits are published to one digit, and 0.7 means to include air."""
+        return 0.95 * self.prandtl[0]
+
     def uses(self, *names: str) -> bool:
         return not (self.names or frozenset()).isdisjoint(names)
 

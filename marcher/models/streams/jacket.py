@@ -94,7 +94,7 @@ def _in_an_annulus(setup: Setup) -> Setup:
     """A straight smooth tube's `auto`, with the two laws and the ranges of an annulus."""
     changes: dict[str, Any] = {"find_friction": annulus_friction_factor} if setup.with_friction else {}
     if setup.correlated:
-        changes |= {"find_nusselt": annulus_nusselt, "metallic": False, "lowest_prandtl": 0.95 * _HEAT.prandtl[0]}
+        changes |= {"find_nusselt": annulus_nusselt, "metallic": False, "lowest_prandtl": _HEAT.lowest_prandtl}
     return setup.replace(**changes)
 
 

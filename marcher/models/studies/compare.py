@@ -11,8 +11,6 @@ from marcher.models.streams.choice import model_of
 from marcher.models.studies.measured import measured_answer
 from marcher.models.studies.single import Answer, answer
 
-_ROUNDING = 0.95  # a lower limit of Pr of 0.7 means to include air
-
 
 class Variant(NamedTuple):
     correlation: str
@@ -35,7 +33,7 @@ def _suited(case: Case) -> list[str]:
         law.name
         for law in INSIDE.values()
         if law.reynolds[0] <= profile.reynolds[0] <= law.reynolds[1]
-        and law.prandtl[0] * _ROUNDING <= profile.prandtl[0] <= law.prandtl[1]
+        and law.lowest_prandtl <= profile.prandtl[0] <= law.prandtl[1]
         and not (law.name in ROUND_ONLY and case.tube and case.tube.width)
     )
     return list(dict.fromkeys([case.inside.correlation or "auto", *others]))

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from marcher import limits
 from marcher.arrays import Floats
 from marcher.case import derived
 from marcher.case.case import Case
@@ -27,7 +28,7 @@ class Mesh(NamedTuple):
         return Mesh(2 * self.cells, 2 * self.rings, self.tolerance / 4)
 
 
-_USUAL, _FINNED, _LUMPED = Mesh(48, 24, 3e-4), Mesh(16, 32, 3e-4), Mesh(24, 24, 1e-6)
+_USUAL, _FINNED, _LUMPED = Mesh(48, 24, 3e-4), Mesh(limits.FINNED_CELLS, 32, 3e-4), Mesh(24, 24, 1e-6)
 
 
 def has_grid(case: Case) -> bool:

@@ -46,7 +46,6 @@ _WITH_METALS = {catalogue.AUTO: auto_with_metals, catalogue.COIL["heat"]: coil_w
 _NOTHING, _NO_FIELDS, _NO_COLUMNS = np.zeros((0, 3)), np.zeros(0), np.zeros((0, 1))
 # A constant fluid of up to this density is a gas, if its pressure could make one so dense at room temperature.
 _DENSEST_GAS, _LEAST_PRESSURE_PER_DENSITY = 350.0, 300.0 * LEAST_GAS_CONSTANT
-_ROUNDING = 0.95  # lower limits of Pr are published to one digit, and 0.7 means to include air
 _STEP_WIDTH = 1e-10  # of a step in the outside, over the length of its points
 
 
@@ -237,7 +236,7 @@ def _setup(
         only_flux=only_flux,
         lowest_reynolds=law.reynolds[0] if law.for_flux or not only_flux else math.inf,
         highest_reynolds=law.reynolds[1],
-        lowest_prandtl=law.prandtl[0] * _ROUNDING,
+        lowest_prandtl=law.lowest_prandtl,
         highest_prandtl=law.prandtl[1],
         transition_end=max(law.transition_end, friction.transition_end),
         scatter=law.scatter,
