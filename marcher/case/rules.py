@@ -11,7 +11,7 @@ from marcher import limits
 from marcher.case import derived, materials
 from marcher.case.keys import value_at
 from marcher.case.messages import describe
-from marcher.case.tables import FRACTIONS, Along, Bank, Fins, Material, Store, Tables, Tube
+from marcher.case.tables import FRACTIONS, Bank, Fins, Material, Store, Tables, Tube, curve_of
 from marcher.errors import CaseError
 from marcher.formatting import in_case_units, show
 from marcher.kernels.transient import pcm
@@ -68,7 +68,7 @@ def value_rules(case: Tables) -> Iterator[Rule]:
         remedy = "the tube would stick out of the ground; give the depth of its axis, which is over its outer radius"
         yield Rule(("outside.burial_depth", *_BORE, "tube.wall"), 2 * depth > derived.outer_diameter(tube), remedy)
     for key in ("outside.temperature", "outside.heat_flux", "tube.temperature"):
-        if (along := attrgetter(key)(case)) is not None and type(along) is not float and isinstance(along, Along):
+        if along := curve_of(attrgetter(key)(case)):
             remedy = f"the points end at x = {show(along.x[-1], 'm', count=4)}; give them up to the tube's end"
             yield Rule((key, "tube.length"), tube.length <= along.x[-1] * (1 + 1e-9), remedy)
     if tube.fins:

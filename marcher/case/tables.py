@@ -187,6 +187,11 @@ class Along(Table, Generic[Value]):
         return self
 
 
+def curve_of(given: Any) -> Along[float] | None:
+    """A value if it varies along the tube. The usual ones are spared pydantic's slow isinstance."""
+    return given if given is not None and type(given) is not float and isinstance(given, Along) else None
+
+
 class TemperatureAlong(Along[Temperature]):
     """A temperature that varies along the tube, linearly between points."""
 

@@ -114,8 +114,7 @@ class Record(metaclass=_Closed):
             setattr(cls, name, _field(name, offset, kind))
 
     def __init__(self, **values: Any) -> None:
-        spare = np.zeros(self.size + _CACHE_LINE)
-        self._lie_in(spare, (start := _address(spare)), -start // 8 % _CACHE_LINE)
+        self._lie_in(block := aligned_zeros(self.size), _address(block), 0)
         for name, value in values.items():
             setattr(self, name, value)
 

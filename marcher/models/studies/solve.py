@@ -14,6 +14,7 @@ from marcher.case.case import Case, quantity_in, rebuild, with_solution
 from marcher.case.derived import is_over_time
 from marcher.case.keys import required, value_at, with_values
 from marcher.case.rules import value_rules
+from marcher.case.tables import curve_of
 from marcher.errors import CaseError
 from marcher.glossary import SUMMARY, WHOLE_RUN
 from marcher.models.streams.choice import model_of
@@ -36,7 +37,6 @@ from marcher.models.studies.solved import SEVERAL_ROOTS_FLAG, Solved, refusal
 from marcher.models.transient.ending import short_of_its_ends
 from marcher.models.tube import phases
 from marcher.models.tube.outcome import STEADY_FIGURES
-from marcher.models.tube.phases import curve_of
 from marcher.models.tube.steady import FIGURE, Progress, march_one, march_roughly, march_rows
 
 _SMOOTH = frozenset(STEADY_FIGURES) - {"error_estimate", "energy_residual", "correlation_error"}
@@ -71,7 +71,7 @@ def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
     name, keys = solve.target, [solve.vary, *columns]
     given = {key: own for key, own in columns.items() if key != "solve.value"}
     is_steady = is_one_march(case, keys, [name]) if is_over_time(case) else not model_of(case)
-    if not is_steady or name not in _SMOOTH or axis.whole or shared_keys(case, keys) or len(_landmarks(case)):
+    if not is_steady or name not in _SMOOTH or axis.whole or shared_keys(case, keys) or len(axis.marks):
         return np.nan
     if not all(quantity_in(case, key).accepts(values).all() for key, values in columns.items()):
         return np.nan

@@ -11,7 +11,7 @@ from marcher.arrays import Floats, Integers
 from marcher.case import derived
 from marcher.case.case import Case
 from marcher.case.keys import required
-from marcher.case.tables import Bank, Fins, Outside, Tube
+from marcher.case.tables import Bank, Fins, Outside, Tube, curve_of
 from marcher.case.tubes.formula import read_formula
 from marcher.kernels.codes import Properties
 from marcher.kernels.laws import catalogue
@@ -389,7 +389,7 @@ def _outside(outside: Outside, store: bool) -> dict[str, Any]:
 
 def _knots(outside: Outside) -> Floats:
     """Rows of x, temperature and flux at the points of both; NaN for one that does not vary."""
-    curves = phases.curve_of(outside.temperature), phases.curve_of(outside.heat_flux)
+    curves = curve_of(outside.temperature), curve_of(outside.heat_flux)
     if not any(curves):
         return _NOTHING
     places = [_opened(np.array(curve.x)) if curve else np.zeros(0) for curve in curves]

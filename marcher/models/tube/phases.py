@@ -8,7 +8,7 @@ import numpy as np
 from marcher.case.case import Case
 from marcher.case.messages import describe
 from marcher.case.rules import Rule
-from marcher.case.tables import Along
+from marcher.case.tables import Along, curve_of
 from marcher.errors import CaseError
 from marcher.formatting import show
 from marcher.kernels.point.flags import LIMIT_MARGIN
@@ -48,11 +48,6 @@ def _phase_at(choices: tuple[FluidTable, ...], temperature: Any) -> FluidTable:
 
 def inlet_temperature(case: Case) -> Any:
     return case.inlet.schedule.columns["temperature"][0] if case.inlet.schedule else case.inlet.temperature
-
-
-def curve_of(given: Any) -> Along[float] | None:
-    """A value if it varies along the tube. The usual ones are spared pydantic's slow isinstance."""
-    return given if given is not None and type(given) is not float and isinstance(given, Along) else None
 
 
 def at_inlet(given: Any) -> Any:

@@ -30,7 +30,7 @@ class Axis:
         self.resolution = 0.0 if self._logarithmic else 1e-18 * self._knee
         self.ends = float(self.places(self.low)), float(self.places(self.high))
         self.start = self.ends[0] if between else float(self.places(start))
-        self._marks = landmarks
+        self.marks = landmarks
 
     @cached_property
     def walk(self) -> Floats:
@@ -42,7 +42,7 @@ class Axis:
 
     @cached_property
     def landmarks(self) -> Floats:
-        marks = np.append(self._marks, 0.0)  # a flux may have an answer only in a sliver round zero
+        marks = np.append(self.marks, 0.0)  # a flux may have an answer only in a sliver round zero
         return marks[(self.low <= marks) & (marks <= self.high)]
 
     def places(self, values: Any) -> Floats:
