@@ -47,8 +47,6 @@ def holds_heat(case: tables.Tables) -> bool:
     """Whether the fluid and the wall of a case over time hold heat."""
     if case.tube is None or case.tube.holds_heat is not None:
         return bool(case.tube and case.tube.holds_heat)
-    if not (case.tube.wall or case.tube.pipe or case.tube.fins):
-        return case.store is None
     return case.store is None or any(is_known(solid_of(layer).density) for layer in solids_of(case.tube))
 
 

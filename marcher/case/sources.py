@@ -47,8 +47,6 @@ def dated(history: History | None, case: Tables) -> History | None:
 
 def data_notices(case: Tables) -> tuple[Notice, ...]:
     """What was mended in the tables of a case."""
-    if not case.store and not any(tables_in(case)):
-        return ()
     said = {
         "data-gap": [sentence for source in sources_of(case).values() for sentence in source.gaps],
         "data-sheet": sheet_remarks(case.store.material) if case.store else [],

@@ -106,8 +106,6 @@ def copy_contents(source: Contents, target: Out[Contents]) -> None:
     target.coldest, target.hottest, target.temperature_swing = source.coldest, source.hottest, source.temperature_swing
     target.to_melt, target.to_freeze, target.stage = source.to_melt, source.to_freeze, source.stage
     target.parcel_count, target.inflow = source.parcel_count, source.inflow
-    if not len(source.surface):  # a stirred store has no arrays
-        return
     copy_rows(len(source.fluid), source.fluid, target.fluid)
     copy_rows(len(source.stages), source.stages, target.stages)
     copy_rows(len(source.nodes), source.nodes, target.nodes)

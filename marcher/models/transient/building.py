@@ -130,7 +130,7 @@ def kept_state(track: Track) -> State:
 
 
 def _make_room(like: Contents, contents: Contents) -> None:
-    for name in ("nodes", "stages", "surface", "fluid", "parcels") if like.surface.size else ("surface",):
+    for name in ("nodes", "stages", "surface", "fluid", "parcels"):
         held = getattr(like, name)
         setattr(contents, name, aligned_zeros(*held.shape) if held.size else held)
 
