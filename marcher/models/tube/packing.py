@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,37 +11,24 @@ from marcher.case import derived
 from marcher.case.case import Case
 from marcher.case.keys import required
 from marcher.case.tables import Bank, Fins, Outside, Tube, curve_of
-from marcher.case.tubes.formula import read_formula
-from marcher.kernels.codes import Properties
 from marcher.kernels.laws import catalogue
-from marcher.kernels.laws.auto import auto_with_metals
 from marcher.kernels.laws.constants import HEAT_TRANSITION_END
 from marcher.kernels.laws.corrections import laminar_end, turbulent_start
 from marcher.kernels.laws.law import Law
 from marcher.kernels.laws.regimes import METAL_PRANDTL
 from marcher.kernels.laws.shapes.bank import BANK_ROWS, ROW_FACTORS, SLOW_ROW_FACTORS
 from marcher.kernels.laws.shapes.channel import channel_friction, channel_nusselt
-from marcher.kernels.laws.shapes.coil import coil_with_metals, transition_delay
+from marcher.kernels.laws.shapes.coil import transition_delay
 from marcher.kernels.point.given import INPUTS
-from marcher.kernels.point.law_loops import (
-    add_buoyancy,
-    blend_near_critical,
-    correction_loop,
-    find_finned_h,
-    friction_loop,
-    nusselt_loop,
-    roughness_gain,
-)
 from marcher.kernels.point.outside import STRONG_FILM, WEAK_FILM
-from marcher.kernels.point.program import run_program
 from marcher.kernels.point.setup import Setup
 from marcher.models.tube import phases
+from marcher.models.tube.setups import changed_setup, laws_of, setup_of
 from marcher.models.tube.shapes import size_flags
 from marcher.properties.fluids import CONSTANT, FluidTable
 from marcher.properties.phase import LEAST_GAS_CONSTANT, LIGHTEST_LIQUID
 
 _BLANK = dict.fromkeys(INPUTS, 0.0)
-_WITH_METALS = {catalogue.AUTO: auto_with_metals, catalogue.COIL["heat"]: coil_with_metals}
 _NOTHING, _NO_FIELDS, _NO_COLUMNS = np.zeros((0, 3)), np.zeros(0), np.zeros((0, 1))
 # A constant fluid of up to this density is a gas, if its pressure could make one so dense at room temperature.
 _DENSEST_GAS, _LEAST_PRESSURE_PER_DENSITY = 350.0, 300.0 * LEAST_GAS_CONSTANT
@@ -89,17 +75,17 @@ class Packed(NamedTuple):
 
     def without_pressure_drop(self) -> "Packed":
         """The same for a caller that does not need it, which saves a quarter of the work."""
-        return self._replace(setup=_changed(self.setup, with_friction=False))
+        return self._replace(setup=changed_setup(self.setup, with_friction=False))
 
     def without_correlation_error(self) -> "Packed":
-        return self._replace(setup=_changed(self.setup, with_correlation_error=False))
+        return self._replace(setup=changed_setup(self.setup, with_correlation_error=False))
 
     def refining(self) -> "Packed":
-        return self._replace(setup=_changed(self.setup, refining=True))
+        return self._replace(setup=changed_setup(self.setup, refining=True))
 
     def on_its_own_mesh(self) -> "Packed":
         """The same, with more cells toward the ends of the transition unless the case says how many it wants."""
-        return self if self.cells else Packed(_changed(self.setup, follows_transition=True), *self[1:])
+        return self if self.cells else Packed(changed_setup(self.setup, follows_transition=True), *self[1:])
 
 
 def _in_order(values: dict[str, Any]) -> Floats:
@@ -125,10 +111,10 @@ def pack(case: Case) -> Packed:
     values["bypass"], values["h"] = case.inlet.bypass, _or(case.inside.h, STRONG_FILM) * case.inside.factor
     values["extra_h"] = case.inside.factor - 1.0
 
-    law, friction = _laws(case, fluid, values)
+    law, friction = laws_of(case, fluid, values)
     values["size_flags"] = size_flags(case, law.by_regime, friction is not catalogue.NO_FRICTION)
     knots, flux = _knots(outside), outside.only_flux
-    setup = _setup(
+    setup = setup_of(
         fluid,
         outer_fluid,
         law,
@@ -148,32 +134,6 @@ def pack(case: Case) -> Packed:
     return Packed(setup, values, knots, fluid, law, friction, cells, frozenset(_unknown(case, law)))
 
 
-def _laws(case: Case, fluid: FluidTable, values: dict[str, Any]) -> tuple[Law, Law]:
-    """Those of heat transfer and of friction, as far as the fluid's properties are known."""
-    if case.bank:
-        dense, arrangement = fluid is not CONSTANT or derived.is_known(values["density"]), case.bank.arrangement
-        return catalogue.BANK[arrangement], catalogue.BANK_FRICTION[arrangement] if dense else catalogue.NO_FRICTION
-    law = catalogue.GIVEN_H if case.inside.h is not None else catalogue.INSIDE[case.inside.correlation or "auto"]
-    law = law if case.inside.nusselt is None else _own_law(case.inside.nusselt)
-    friction = catalogue.FRICTION[case.inside.friction]
-    if "curvature" in values:
-        law, friction = catalogue.COIL["heat"] if law is catalogue.AUTO else law, catalogue.COIL["friction"]
-    if fluid is CONSTANT:
-        viscous, conducting, dense = (
-            derived.is_known(values[name]) for name in ("viscosity", "conductivity", "density")
-        )
-        law = law if viscous and conducting else catalogue.GIVEN_H
-        friction = friction if viscous and dense else catalogue.NO_FRICTION
-    return law, friction
-
-
-@lru_cache(maxsize=64)
-def _own_law(text: str) -> Law:
-    names, program = read_formula(text)
-    flow: Any = "developing" if "x" in names else ""
-    return Law("inside", "inside.nusselt", flow=flow, transition_end=0, table=lambda _: program, names=names)
-
-
 def _unknown(case: Case, law: Law) -> Iterator[str]:
     outside = case.outside
     if law is catalogue.GIVEN_H and case.inside.h is None:  # a flux alone needs no h to settle the bulk
@@ -188,86 +148,6 @@ def _unknown(case: Case, law: Law) -> Iterator[str]:
         yield "outer_h"
     if outside.emissivity is None:
         yield "radiation_h"
-
-
-@lru_cache(maxsize=64)
-def _setup(
-    fluid: FluidTable,
-    outer_fluid: FluidTable,
-    law: Law,
-    friction: Law,
-    *,
-    mean: bool,
-    wall_known: bool,
-    gaseous: bool,
-    metallic: bool,
-    buoyant: bool,
-    rough: bool,
-    only_flux: bool,
-    radiating: bool,
-    finned: bool,
-    varying: bool,
-) -> Setup:
-    correction, by_regime = law.correction if wall_known else None, law.by_regime
-    correlated = law is not catalogue.GIVEN_H
-    formula = _WITH_METALS[law] if by_regime and metallic else law.formula
-    buoyant, rough = buoyant and by_regime, rough and correlated and not law.uses("f")
-    steep = buoyant or fluid.critical.weight > 0
-    return Setup(
-        properties=Properties.CONSTANT if fluid is CONSTANT else Properties.MEAN if mean else Properties.LOCAL,
-        linear=fluid is CONSTANT and not law.uses("T", "T_wall"),
-        lowest_temperature=fluid.lowest,
-        highest_temperature=fluid.highest,
-        fluid=fluid.table,
-        vapour_slope=fluid.vapour_slope,
-        gaseous=gaseous,
-        metallic=metallic and bool(law.formula) and law.prandtl[0] < METAL_PRANDTL[1],
-        critical=fluid.critical,
-        coarse=np.array([(doubt.lowest, doubt.highest) for doubt in fluid.doubts]).reshape(-1, 2),
-        correlated=correlated,
-        in_tube=law.use != "bank",
-        find_nusselt=formula and nusselt_loop(formula),
-        law_table=law.table(only_flux) if law.table else _NOTHING,
-        developing=law.flow == "developing",
-        fully_developed=law.flow == "developed",
-        wall_corrected=correction is not None or law.uses("Pr_wall", "mu_wall", "rho_wall", "T_wall"),
-        gently_corrected=correction is not None and not steep and not radiating and outer_fluid is CONSTANT,
-        correct_nusselt=correction and correction_loop(correction),
-        only_flux=only_flux,
-        lowest_reynolds=law.reynolds[0] if law.for_flux or not only_flux else math.inf,
-        highest_reynolds=law.reynolds[1],
-        lowest_prandtl=law.lowest_prandtl,
-        highest_prandtl=law.prandtl[1],
-        transition_end=max(law.transition_end, friction.transition_end),
-        scatter=law.scatter,
-        with_correlation_error=True,
-        own_law=law.is_own,
-        law_needs_friction=law.uses("f"),
-        run_program=run_program if law.is_own else None,
-        by_regime=by_regime,
-        blend_near_critical=blend_near_critical if by_regime and fluid.critical.weight else None,
-        buoyant=buoyant,
-        add_buoyancy=add_buoyancy if buoyant else None,
-        rough=rough,
-        find_roughness_gain=roughness_gain if rough else None,
-        with_friction=friction.formula is not None,
-        find_friction=friction.formula and friction_loop(friction.formula),
-        lowest_friction_reynolds=friction.reynolds[0],
-        highest_friction_reynolds=friction.reynolds[1],
-        highest_roughness=friction.roughness,
-        convecting=outer_fluid is not CONSTANT,
-        finned=finned,
-        find_finned_h=find_finned_h if finned else None,
-        outer_fluid=outer_fluid.table,
-        radiating=radiating,
-        varying=varying,
-        densest_outer_temperature=outer_fluid.densest,
-    )
-
-
-@lru_cache(maxsize=64)
-def _changed(setup: Setup, **changes: bool) -> Setup:
-    return setup.replace(**changes)
 
 
 def density_at(case: Case, fluid: FluidTable, temperature: Any) -> Any:
