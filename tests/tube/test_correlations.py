@@ -46,6 +46,20 @@ def test_exponential_and_logarithm_against_the_c_library():
         assert elementary.mean_decay(x) == approx(-math.expm1(-x) / x, rel=2e-15, abs=0)
 
 
+def test_cube_roots_against_the_c_library():
+    for x in np.concatenate([np.geomspace(1e-300, 1e300, 301), np.linspace(1, 8, 701)]):
+        assert elementary.cube_root(x) == approx(math.cbrt(x), rel=1e-15, abs=0)
+        assert elementary.two_thirds_power(x) == approx(math.cbrt(x) ** 2, rel=2e-15, abs=0)
+    assert elementary.cube_root(0.0) == 0
+
+
+def test_the_rough_forms_are_as_close_as_they_say():
+    for x in np.geomspace(1e-9, 1e3, 2001):
+        assert elementary.rough_log(x) == approx(math.log(x), rel=0, abs=7e-4)
+        assert elementary.rough_mean_decay(x) == approx(-math.expm1(-x) / x, rel=1e-15 + min(x**4 / 120, 0.02), abs=0)
+        assert x * elementary.rough_mean_decay(x) < 1
+
+
 @pytest.mark.parametrize("prandtl", [0.7, 5, 120])
 @pytest.mark.parametrize("reynolds", [1.2e4, 9e5])
 def test_turbulent_correlations(reynolds, prandtl):

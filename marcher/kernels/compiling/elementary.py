@@ -1,4 +1,4 @@
-"""Exponential and logarithm in plain arithmetic, good to a few units in the last place.
+"""Exponential, logarithm and cube root in plain arithmetic, good to a few units in the last place.
 
 A call into the C library keeps a loop from vectorising; these do not. They expect finite arguments.
 """
@@ -14,6 +14,8 @@ _ROUNDER = 1.5 * 2.0**52  # adding it rounds to a whole number, which lands in t
 _ROUNDER_BITS = 0x4338000000000000
 _ROOT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ONE_BITS = 0x3FF0000000000000
+_MANTISSA_BITS = 0x000FFFFFFFFFFFFF
+_INVERSE_CUBE_ROOT_BITS = 0x553EF0FF289DD796  # less a third of a number's bits, that root of it to 3.5 %
 
 
 @formula
@@ -64,13 +66,35 @@ def mean_decay(extent: float) -> float:
 
 
 @formula
+def rough_mean_decay(extent: float) -> float:
+    """The same to fourth order in the extent, for a fifth of the work. Nor does it ever overshoot."""
+    extent = min(extent, 1e30)
+    series = (1.0 + extent * (1 / 2)) + (extent * extent) * (1 / 6 + extent * (1 / 24))
+    return series / (1.0 + extent * series)
+
+
+@formula
+def _exponent(biased: np.int64) -> float:
+    """As a float. Many processors cannot convert whole numbers of 64 bits side by side."""
+    return float(np.int64(biased + _ROUNDER_BITS).view(np.float64) - (_ROUNDER + 1023.0))
+
+
+@formula
+def rough_log(x: float) -> float:
+    """To 7e-4, without a division: for a first guess."""
+    bits = np.float64(x).view(np.int64)
+    rest = np.int64(bits & _MANTISSA_BITS | _ONE_BITS).view(np.float64) - 1.0
+    exponent = _exponent(np.int64(np.uint64(bits) >> np.uint64(52)))
+    return float((exponent * _LOG_2 + rest * 0.9863) + (rest * rest) * (0.1103 * rest - 0.4035))
+
+
+@formula
 def log(x: float) -> float:
     bits = np.float64(x).view(np.int64)
     biased = np.int64(np.uint64(bits + (_ONE_BITS - _ROOT_HALF_BITS)) >> np.uint64(52))
-    exponent = np.int64(biased + _ROUNDER_BITS).view(np.float64) - (_ROUNDER + 1023.0)
     mantissa = np.int64(bits - (biased << 52) + _ONE_BITS).view(np.float64)  # from √½ to √2
     s = (mantissa - 1.0) / (mantissa + 1.0)
-    return exponent * _LOG_2 + s * log_series(s)
+    return _exponent(biased) * _LOG_2 + s * log_series(s)
 
 
 @formula
@@ -87,6 +111,32 @@ def log_series(s: float) -> float:
 @formula
 def power(base: float, exponent: float) -> float:
     return exp(exponent * log(base))
+
+
+@formula
+def inverse_cube_root(x: float) -> float:
+    """In a third of the time of `power`."""
+    third = np.int64(np.uint64(np.float64(x).view(np.int64)) >> np.uint64(32)) * 0x55555555
+    root = np.int64(_INVERSE_CUBE_ROOT_BITS - third).view(np.float64)
+    return _nearer_inverse_cube_root(x, _nearer_inverse_cube_root(x, root))
+
+
+@formula
+def _nearer_inverse_cube_root(x: float, root: float) -> float:
+    """With four times the digits, by the series of (1 − miss)^(−1/3)."""
+    miss = 1.0 - (x * root) * (root * root)
+    return root + (root * miss) * (1 / 3 + miss * (2 / 9 + miss * (14 / 81)))
+
+
+@formula
+def cube_root(x: float) -> float:
+    inverse = inverse_cube_root(x)
+    return x * inverse * inverse
+
+
+@formula
+def two_thirds_power(x: float) -> float:
+    return x * inverse_cube_root(x)
 
 
 @formula

@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import blend, log, power, smooth_step
+from marcher.kernels.compiling.elementary import blend, cube_root, log, smooth_step
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.constants import HEAT_TRANSITION_END, LAMINAR_END
 from marcher.kernels.laws.corrections import by_phase, intermittency
@@ -34,9 +34,9 @@ def vdi_laminar(
     developed, leveque, overlap = (4.364, 1.302, 1.0) if only_flux else (3.66, 1.077, 0.7)
     factor, base = (0.462, 1.0 / prandtl) if only_flux else (0.5, 2.0 / (1.0 + 22.0 * prandtl))
     developed *= 1.0 + shape.extra_nusselt
-    thermal = leveque * power(peclet * (1.0 + shape.extra_friction), 1 / 3) * third - overlap
-    boundary_layer = factor * power(base, 1 / 6) * math.sqrt(peclet) * half
-    return power(developed**3 + overlap**3 + thermal**3 + boundary_layer**3, 1 / 3)
+    thermal = leveque * cube_root(peclet * (1.0 + shape.extra_friction)) * third - overlap
+    boundary_layer = (factor * half) ** 3 * peclet * math.sqrt(base * peclet)  # cubed
+    return cube_root(developed**3 + overlap**3 + thermal**3 + boundary_layer)
 
 
 @formula

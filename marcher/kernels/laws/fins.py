@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from marcher.kernels.compiling.elementary import power
+from marcher.kernels.compiling.elementary import cube_root, power
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.law import law
 from marcher.kernels.laws.outside import HIGHEST_OUTER_RAYLEIGH, OUTER_SCATTER, churchill_chu
@@ -62,7 +62,7 @@ def fins_in_still_air(rayleigh: float, prandtl: float, gap_ratio: float, surface
     The Atlas takes D plus the fins' height as the length in Nu and Ra, which cancels under this power.
     """
     bare = churchill_chu(rayleigh, prandtl)
-    return max(min(0.24 * power(max(rayleigh * gap_ratio, 1e-300), 1 / 3), bare), bare / surface_ratio)
+    return max(min(0.24 * cube_root(max(rayleigh * gap_ratio, 1e-300)), bare), bare / surface_ratio)
 
 
 @law(
@@ -75,5 +75,5 @@ def fins_in_still_air(rayleigh: float, prandtl: float, gap_ratio: float, surface
 )
 def fins_in_wind(rayleigh: float, reynolds: float, prandtl: float, gap_ratio: float, surface_ratio: float) -> float:
     """Nu⁴ = Nu_natural⁴ + Nu_forced⁴, where Nu_forced = 0.2 Re^0.6 Pr^(1/3) (A/A_bare)^−0.15."""
-    forced = 0.2 * power(max(reynolds, 1e-300), 0.6) * power(prandtl, 1 / 3) * power(surface_ratio, -0.15)
+    forced = 0.2 * power(max(reynolds, 1e-300), 0.6) * cube_root(prandtl) * power(surface_ratio, -0.15)
     return math.sqrt(math.sqrt(fins_in_still_air(rayleigh, prandtl, gap_ratio, surface_ratio) ** 4 + forced**4))

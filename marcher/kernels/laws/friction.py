@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import blend, clip, log
+from marcher.kernels.compiling.elementary import blend, clip, log, rough_log
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.constants import FRICTION_TRANSITION_END, LAMINAR_END
 from marcher.kernels.laws.law import ROUND, Shape, law
@@ -17,18 +17,17 @@ def laminar_friction(reynolds: float, shape: Shape = ROUND) -> float:
 
 @formula
 def colebrook(reynolds: float, relative_roughness: float) -> float:
-    """Colebrook's equation for Darcy's factor, solved to rounding by Clamond's two fixed steps."""
-    rough = relative_roughness * reynolds * (math.log(10.0) / 18.574)
-    level = log(reynolds) + math.log(math.log(10.0) / 5.02)
-    root = _clamond_step(_clamond_step(level - 0.2, rough, level), rough, level)
-    return (0.5 * math.log(10.0) / root) ** 2
+    """Colebrook's equation for Darcy's factor, solved to rounding by one of Clamond's steps from a close guess.
 
-
-@formula
-def _clamond_step(root: float, rough: float, level: float) -> float:
-    total = rough + root
-    miss, slope = log(total) + root - level, 1.0 + total
-    return root - (slope * slope + 0.5 * miss) * miss * total / (slope**3 + miss * (slope + miss * (1 / 3)))
+    The unknown is ln 10/(2 √f), which equals −ln(rough + viscous · itself).
+    """
+    rough, viscous = relative_roughness * (1 / 3.7), (5.02 / math.log(10.0)) / reynolds
+    root = -rough_log(rough - viscous * rough_log(rough + viscous * 7.0))
+    root = blend(root, -rough_log(rough + viscous * root), 0.87)  # since each guess overshoots
+    miss, total = log(rough + viscous * root) + root, rough * reynolds * (math.log(10.0) / 5.02) + root
+    slope = 1.0 + total
+    step, divisor = (slope * slope + 0.5 * miss) * miss * total, slope**3 + miss * (slope + miss * (1 / 3))
+    return (0.5 * math.log(10.0) * divisor / (root * divisor - step)) ** 2
 
 
 @law("friction", "auto", source="64/Re and Colebrook (1939)", scatter=0.15, roughness=0.05)

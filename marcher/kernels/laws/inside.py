@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import exp, log, power
+from marcher.kernels.compiling.elementary import exp, log, two_thirds_power
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.constants import LAMINAR_END
 from marcher.kernels.laws.corrections import by_viscosity
@@ -26,7 +26,7 @@ def window_means(start: float, end: float) -> tuple[float, float, float]:
 def turbulent_analogy(inverse_root: float, reynolds: float, prandtl: float) -> float:
     """(f/8) Re Pr/(1 + 12.7 √(f/8) (Pr^(2/3) − 1)), given 1/√f. Kept positive for liquid metals."""
     scale = math.sqrt(8.0) * inverse_root
-    return reynolds * prandtl / (scale * max(scale + 12.7 * (power(prandtl, 2 / 3) - 1.0), 0.05 * scale))
+    return reynolds * prandtl / (scale * max(scale + 12.7 * (two_thirds_power(prandtl) - 1.0), 0.05 * scale))
 
 
 @law("inside", "laminar", source="exact, fully developed", scatter=0.0, reynolds=LAMINAR, flow="developed")
@@ -39,7 +39,7 @@ def laminar(flow: Flow) -> float:
 def hausen(flow: Flow) -> float:
     """Nu = d(x Nu_m)/dx, where Nu_m = 3.66 + 0.0668 Gz/(1 + 0.04 Gz^(2/3))."""
     peclet = flow.reynolds * flow.prandtl
-    knee = 0.04 * power(peclet, 2 / 3)
+    knee = 0.04 * two_thirds_power(peclet)
     slope = (2 / 3) * window_means(flow.start, flow.end)[0]
     return 3.66 + 0.0668 * peclet * knee * slope / ((flow.start**4 + knee) * (flow.end**4 + knee))
 

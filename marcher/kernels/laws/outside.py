@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import exp, log, power
+from marcher.kernels.compiling.elementary import cube_root, exp, log, power, two_thirds_power
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.constants import STEFAN_BOLTZMANN
 from marcher.kernels.laws.law import law
@@ -27,7 +27,7 @@ def churchill_chu(rayleigh: float, prandtl: float) -> float:
 @formula
 def churchill_bernstein(reynolds: float, prandtl: float) -> float:
     """Forced convection across a cylinder."""
-    fluid = power(prandtl, 1 / 3) / math.sqrt(math.sqrt(1.0 + power(0.4 / prandtl, 2 / 3)))
+    fluid = cube_root(prandtl) / math.sqrt(math.sqrt(1.0 + two_thirds_power(0.4 / prandtl)))
     wake = power(1.0 + power(max(reynolds, 1e-300) / 282000.0, 5 / 8), 4 / 5)
     return 0.3 + 0.62 * math.sqrt(reynolds) * fluid * wake
 

@@ -1,7 +1,9 @@
 """The inner film's heat-transfer coefficient and its friction, from each lane's local state."""
 
+import math
+
 from marcher.kernels.codes import Properties
-from marcher.kernels.compiling.elementary import power
+from marcher.kernels.compiling.elementary import cube_root
 from marcher.kernels.compiling.jit import formula, kernel, singly
 from marcher.kernels.compiling.records import Out, Reals
 from marcher.kernels.laws.auto import auto_scatter
@@ -13,6 +15,11 @@ from marcher.kernels.point.setup import Setup
 from marcher.kernels.point.state import Ambient, Bulk, Film, Place
 
 
+@formula
+def _sixth_root(x: float) -> float:
+    return cube_root(math.sqrt(x))
+
+
 @kernel
 def take_window(count: int, given: Given, place: Place, follows: bool, film: Out[Film]) -> None:
     """The roots of each lane's window. One that `follows` the last starts where that ended."""
@@ -21,9 +28,9 @@ def take_window(count: int, given: Given, place: Place, follows: bool, film: Out
             film.root_start[i] = film.root_end[i]
     else:
         for i in range(count):
-            film.root_start[i] = power(max(place.window_start[i] / given.diameter[i], 1e-300), 1 / 6)
+            film.root_start[i] = _sixth_root(max(place.window_start[i] / given.diameter[i], 1e-300))
     for i in range(count):
-        film.root_end[i] = power(max(place.window_end[i] / given.diameter[i], 1e-100), 1 / 6)
+        film.root_end[i] = _sixth_root(max(place.window_end[i] / given.diameter[i], 1e-100))
 
 
 @formula

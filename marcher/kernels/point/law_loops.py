@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from marcher.kernels.compiling.elementary import blend, power
+from marcher.kernels.compiling.elementary import blend, cube_root, power
 from marcher.kernels.compiling.jit import Entry, Parameters, Returned, formula, staggered
 from marcher.kernels.compiling.records import Matrix, Out, Reals
 from marcher.kernels.laws.auto import vdi_turbulent
@@ -105,7 +105,7 @@ def add_buoyancy(count: int, table: Table, given: Given, bulk: Bulk, wall_temper
         rayleigh = film_rayleigh(swell, given.diameter[i], bulk.density[i], bulk.viscosity[i], bulk.prandtl[i])
         gain = ghajar_tam(rayleigh) * power(bulk.viscosity[i] / film.wall_viscosity[i], 3 * 0.14)
         gain *= 1.0 - intermittency(bulk.reynolds[i], given.delay[i])
-        film.nusselt[i] = power(film.nusselt[i] ** 3 + gain, 1 / 3)
+        film.nusselt[i] = cube_root(film.nusselt[i] ** 3 + gain)
 
 
 @_on_demand

@@ -17,7 +17,7 @@ import math
 import numpy as np
 
 from marcher.kernels.codes import Failure
-from marcher.kernels.compiling.elementary import blend, clip, mean_decay, mean_lag
+from marcher.kernels.compiling.elementary import blend, clip, mean_decay, mean_lag, rough_mean_decay
 from marcher.kernels.compiling.jit import formula, kernel
 from marcher.kernels.compiling.records import Out
 from marcher.kernels.point.film import pressure_gradient
@@ -72,7 +72,7 @@ def reach_stage(count: int, stage: int, setup: Setup, cell: Cell, ambient: Ambie
     rates = cell.foreseen_rate if stage == SIMPSON[0] + 1 else cell.rate
     for i in range(count):
         extent = rates[i] * reach * (cell.end[i] - cell.start[i])
-        target, decay = ambient.equilibrium_enthalpy[i], mean_decay(extent)
+        target, decay = ambient.equilibrium_enthalpy[i], rough_mean_decay(extent)
         gain = (target - cell.enthalpy[i]) * extent * decay
         if setup.varying:  # the fluid trails a target that moves, and its rate may depend on how far
             gain += (target - cell.first_target[i]) * (mean_lag(extent, decay) - 0.5 * extent * decay)
@@ -125,22 +125,23 @@ def correct_rate(count: int, ambient: Ambient, cell: Out[Cell]) -> None:
 
 
 @kernel
-def weigh_stage(count: int, stage: int, point: Point, cell: Out[Cell], totals: Out[Totals]) -> None:
+def weigh_stage(count: int, stage: int, varying: bool, point: Point, cell: Out[Cell], totals: Out[Totals]) -> None:
     """Add the stage's state to the cell's means and to the integrals along the tube."""
     film, wall, ambient = point.film, point.wall, point.ambient
     weight, opens_cell = STAGES[stage, WEIGHT], STAGES[stage, WINDOW_START] == 0.0
     if opens_cell:
         for i in range(count):
             cell.mean_rate[i] = cell.drive[i] = cell.bend[i] = 0.0
-            cell.first_target[i] = ambient.equilibrium_enthalpy[i]
-            cell.lowest_target[i] = cell.highest_target[i] = cell.enthalpy[i]
+            cell.first_target[i] = target = ambient.equilibrium_enthalpy[i]
+            cell.lowest_target[i], cell.highest_target[i] = min(cell.enthalpy[i], target), max(cell.enthalpy[i], target)
+    for i in range(count if varying else 0):
+        cell.lowest_target[i] = min(cell.lowest_target[i], ambient.equilibrium_enthalpy[i])
+        cell.highest_target[i] = max(cell.highest_target[i], ambient.equilibrium_enthalpy[i])
     for i in range(count):
         target, rate = ambient.equilibrium_enthalpy[i], cell.rate[i]
         cell.mean_rate[i] += weight * rate
         cell.bend[i] += STAGES[stage, BEND] * rate
         cell.drive[i] += weight * rate * (target - cell.enthalpy[i])
-        cell.lowest_target[i] = min(cell.lowest_target[i], target)
-        cell.highest_target[i] = max(cell.highest_target[i], target)
         stretch = weight * (cell.end[i] - cell.start[i])
         totals.ntu[i] += stretch * cell.ntu_rate[i]
         totals.h[i] += stretch * film.h[i]

@@ -5,7 +5,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import blend, clip, log, power
+from marcher.kernels.compiling.elementary import blend, clip, cube_root, log, power, two_thirds_power
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.constants import FRICTION_TRANSITION_END, HEAT_TRANSITION_END, LAMINAR_END
 from marcher.kernels.laws.corrections import by_phase, intermittency
@@ -29,7 +29,7 @@ def _round_share(ratio: float) -> float:
 def _laminar_sum(root: float, developed: float, thermal: float, boundary_layer: float) -> float:
     """x/D times the mean Nu from the inlet on, given (x/D)^(1/6) and the cubes of the three asymptotes at x = D."""
     half = root**3
-    return half * power(boundary_layer + half * (thermal + half * half * developed), 1 / 3)
+    return half * cube_root(boundary_layer + half * (thermal + half * half * developed))
 
 
 @formula
@@ -46,7 +46,7 @@ def _laminar(reynolds: float, prandtl: float, start: float, end: float, ratio: f
 def _turbulent(reynolds: float, prandtl: float, ratio: float) -> float:
     scale = math.sqrt(8.0) * (1.8 / math.log(10.0) * log(reynolds * _round_share(ratio)) - 1.5)
     first = 1.07 + 900.0 / reynolds - 0.63 / (1.0 + 10.0 * prandtl)
-    analogy = max(first * scale + 12.7 * (power(prandtl, 2 / 3) - 1.0), 0.05 * scale)  # positive for liquid metals
+    analogy = max(first * scale + 12.7 * (two_thirds_power(prandtl) - 1.0), 0.05 * scale)  # positive for liquid metals
     return 0.75 * power(ratio, -0.17) * reynolds * prandtl / (scale * analogy)
 
 

@@ -6,7 +6,7 @@
 import math
 from typing import Any
 
-from marcher.kernels.compiling.elementary import blend, clip, power
+from marcher.kernels.compiling.elementary import blend, clip, cube_root, power
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.auto import TRANSITION_SCATTER, smooth_inverse_root, turbulent_entry, vdi_laminar, with_metals
 from marcher.kernels.laws.constants import FRICTION_TRANSITION_END, HEAT_TRANSITION_END
@@ -55,7 +55,7 @@ def coil(flow: Flow) -> float:
     root, delay = math.sqrt(flow.shape.curvature), flow.shape.delay
     slow, fast = min(flow.reynolds, laminar_end(delay)), max(flow.reynolds, turbulent_start(delay))
     straight = vdi_laminar(slow, flow.prandtl, flow.start, flow.end, flow.only_flux)
-    laminar = power(straight**3 + _secondary_cube(slow * root, flow.prandtl, flow.only_flux), 1 / 3)
+    laminar = cube_root(straight**3 + _secondary_cube(slow * root, flow.prandtl, flow.only_flux))
     friction = 1.0 / smooth_inverse_root(fast) ** 2 + 0.03 * root
     turbulent = turbulent_analogy(1.0 / math.sqrt(friction), fast, flow.prandtl) * turbulent_entry(flow)
     weight = intermittency(flow.reynolds, delay)
