@@ -17,9 +17,11 @@ from marcher.models.studies.roots.lone import lone_roots
 
 
 def lone_root(figure, bias=0.0, between=None):
-    axis, one = Axis(Quantity("", 1.0), 1.0, between, np.zeros(0)), np.ones(1)
+    """With a bias, that of the last of two rows, since a single one is only looked at closely."""
+    axis, ones = Axis(Quantity("", 1.0), 1.0, between, np.zeros(0)), np.ones(2 if bias else 1)
     with np.errstate(all="ignore"):
-        return float(lone_roots(axis, figure, lambda x, closely: figure(x) + bias * (not closely), one, 0.02 * one))
+        roots = lone_roots(axis, figure, lambda x, closely: figure(x) + bias * (not closely), ones, 0.02 * ones)
+    return np.ravel(roots)[-1]
 
 
 @pytest.mark.parametrize(

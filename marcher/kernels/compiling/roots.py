@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import clip
+from marcher.kernels.compiling.elementary import blend, clip
 from marcher.kernels.compiling.jit import abreast, kernel, part
 from marcher.kernels.compiling.records import Matrix, Out, Reals, Record, Vector
 
@@ -10,6 +10,7 @@ ITERATIONS = 200
 _PATIENCE = 12  # after this many, every other step halves the bracket
 _TOLERANCE = 1e-11
 _RIPPLE = 1e-3  # by which a miss may shrink, away from its root, and still count as level
+_DEGREE, _NEWTON_STEPS = 7, 3
 
 
 class Root(Record):
@@ -77,22 +78,30 @@ def _lone_crossing(misses: Vector, doubt: float) -> int:
     return below
 
 
-@part
-def lone_crossings(places: Matrix, misses: Matrix, doubts: Vector, found: Out[Matrix]) -> None:
-    """For each row of trials that has one: the place of its root, and the slope there. Else NaN.
+@kernel
+def _root_after(below: int, places: Vector, misses: Out[Vector]) -> tuple[float, float]:
+    """The root of the polynomial through the nearest trials, and its slope there. Their misses are used up."""
+    first, last, low, high = below - 1, below + 2, places[below], places[below + 1]
+    place, slope = blend(low, high, misses[below] / (misses[below] - misses[below + 1])), math.nan
+    while last - first < _DEGREE and first > 0 and last + 1 < len(misses):
+        if not math.isfinite(misses[first - 1] + misses[last + 1]):
+            break
+        first, last = first - 1, last + 1
+    for order in range(1, last - first + 1):  # Newton's divided differences
+        for trial in range(last, first + order - 1, -1):
+            misses[trial] = (misses[trial] - misses[trial - 1]) / (places[trial] - places[trial - order])
+    for _ in range(_NEWTON_STEPS):
+        miss, slope = misses[last], 0.0
+        for trial in range(last - 1, first - 1, -1):
+            miss, slope = miss * (place - places[trial]) + misses[trial], slope * (place - places[trial]) + miss
+        place = clip(place - miss / slope, low, high)
+    return place, slope
 
-    Both are those of the parabola through the nearest three trials. Three alone need not bracket the root.
-    """
+
+@part
+def lone_crossings(places: Matrix, misses: Out[Matrix], doubts: Vector, found: Out[Matrix]) -> None:
+    """For each row of trials that has one: the place of its root, and the slope there. Else NaN."""
     for row in range(len(misses)):
-        x, miss = places[row], misses[row]
-        below = 1 if len(miss) == 3 else _lone_crossing(miss, doubts[row])
-        found[0, row] = found[1, row] = math.nan
-        if below < 0:
-            continue
-        near = below + (len(miss) > 3 and abs(miss[below + 1]) < abs(miss[below]))
-        width = x[near + 1] - x[near]
-        chord = (miss[near + 1] - miss[near]) / width
-        bend = (chord - (miss[near] - miss[near - 1]) / (x[near] - x[near - 1])) / (x[near + 1] - x[near - 1])
-        tangent = chord - bend * width
-        slope = math.copysign(math.sqrt(abs(tangent * tangent - 4.0 * bend * miss[near])), tangent)
-        found[0, row], found[1, row] = x[near] - 2.0 * miss[near] / (tangent + slope), slope
+        below = _lone_crossing(misses[row], doubts[row])
+        root = _root_after(below, places[row], misses[row]) if below >= 0 else (math.nan, math.nan)
+        found[0, row], found[1, row] = root

@@ -28,8 +28,10 @@ class Axis:
         self._stride = 0.05 if quantity.unit == "K" else 1.0
         self._knee = quantity.typical * (1e-3 if quantity.low == 0 else 1.0)
         self.resolution = 0.0 if self._logarithmic else 1e-18 * self._knee
-        self.ends = float(self.places(self.low)), float(self.places(self.high))
-        self.start = self.ends[0] if between else float(self.places(start))
+        lowest, highest, self.start = self.places(
+            np.array([self.low, self.high, self.low if between else start])
+        ).tolist()
+        self.ends = lowest, highest
         self.marks = landmarks
 
     @cached_property
@@ -49,12 +51,13 @@ class Axis:
         return np.asarray((np.log(values) if self._logarithmic else np.arcsinh(values / self._knee)) / self._stride)
 
     def within(self, places: Any) -> Any:
-        """The values at these places, as far as the key's range reaches."""
+        """The values at these places, as far as the key's range reaches. A place that is NaN idles at its start."""
         values = np.exp(places * self._stride) if self._logarithmic else self._knee * np.sinh(places)
-        return np.minimum(np.maximum(values, self.low), self.high)
+        return np.minimum(np.fmax(values, self.low), self.high)
 
     def values(self, places: Floats) -> Floats:
         """The same, but whole if need be, and exact at the ends."""
         values = self.within(places)
+        values = np.where(np.isnan(places), np.nan, values)
         values = np.where(places <= self.ends[0], self.low, np.where(places >= self.ends[1], self.high, values))
         return np.asarray(np.clip(np.round(values), self.low, self.high) if self.whole else values)
