@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, TypeVar, get_args
 
 from marcher.case.data import Data
 from marcher.case.reading.request import FILE_KEYS
@@ -159,20 +159,19 @@ def _with_file_key(table: Any, parts: list[str], key: str, value: Any) -> dict[s
 
 def with_values(case: AnyTable, values: Mapping[str, Any]) -> AnyTable:
     """A copy of `case` with keys that it already holds set unchecked, each to a number or a column."""
-
-    def changed(node: Any, parts: list[str], value: Any) -> Any:
-        if not parts:
-            return value
-        part, *rest = parts
-        if isinstance(node, tuple):
-            return (*node[: int(part)], changed(node[int(part)], rest, value), *node[int(part) + 1 :])
-        return node._with_key(part, changed(getattr(node, part), rest, value))
-
     for key, value in values.items():
-        case = changed(case, split(key), value)
+        case = _with_value(case, split(key), value)
     return case
+
+
+def _with_value(node: Any, parts: list[str], value: Any) -> Any:
+    part, rest = parts[0], parts[1:]
+    if type(node) is tuple:
+        new = _with_value(node[int(part)], rest, value) if rest else value
+        return (*node[: int(part)], new, *node[int(part) + 1 :])
+    return node._with_key(part, _with_value(getattr(node, part), rest, value) if rest else value)
 
 
 def required(value: Held | None) -> Held:
     """A key that is optional in general, and that the rules have made sure of here."""
-    return cast(Held, value)
+    return value  # type: ignore[return-value]

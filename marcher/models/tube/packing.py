@@ -28,7 +28,7 @@ from marcher.models.tube.shapes import size_flags
 from marcher.properties.fluids import CONSTANT, FluidTable
 from marcher.properties.phase import LEAST_GAS_CONSTANT, LIGHTEST_LIQUID
 
-_BLANK = dict.fromkeys(INPUTS, 0.0)
+_BLANK, _FIELD = dict.fromkeys(INPUTS, 0.0), {name: index for index, name in enumerate(INPUTS)}
 _NOTHING, _NO_FIELDS, _NO_COLUMNS = np.zeros((0, 3)), np.zeros(0), np.zeros((0, 1))
 # A constant fluid of up to this density is a gas, if its pressure could make one so dense at room temperature.
 _DENSEST_GAS, _LEAST_PRESSURE_PER_DENSITY = 350.0, 300.0 * LEAST_GAS_CONSTANT
@@ -65,23 +65,24 @@ class Packed(NamedTuple):
 
     def inputs(self) -> Inputs:
         """Of a case of numbers."""
-        return Inputs(_in_order(self.values), _NO_FIELDS, _NO_COLUMNS)
+        return Inputs(_in_order(_BLANK | self.values), _NO_FIELDS, _NO_COLUMNS)
 
     def column_inputs(self, rows: int) -> Inputs:
-        varied = {name: value for name, value in self.values.items() if isinstance(value, np.ndarray) and value.ndim}
-        common = _in_order(self.values | dict.fromkeys(varied, 0.0))
-        columns = np.array([*varied.values()], float).reshape(len(varied), rows)
-        return Inputs(common, np.array([INPUTS.index(name) for name in varied], float), columns)
+        varied = [name for name, value in self.values.items() if type(value) is not float and _is_column(value)]
+        common, fields, columns = _BLANK | self.values, np.empty(len(varied)), np.empty((len(varied), rows))
+        for index, name in enumerate(varied):
+            fields[index], columns[index], common[name] = _FIELD[name], common[name], 0.0
+        return Inputs(_in_order(common), fields, columns)
 
     def without_pressure_drop(self) -> "Packed":
         """The same for a caller that does not need it, which saves a quarter of the work."""
-        return self._replace(setup=changed_setup(self.setup, with_friction=False))
+        return Packed(changed_setup(self.setup, with_friction=False), *self[1:])
 
     def without_correlation_error(self) -> "Packed":
-        return self._replace(setup=changed_setup(self.setup, with_correlation_error=False))
+        return Packed(changed_setup(self.setup, with_correlation_error=False), *self[1:])
 
     def refining(self) -> "Packed":
-        return self._replace(setup=changed_setup(self.setup, refining=True))
+        return Packed(changed_setup(self.setup, refining=True), *self[1:])
 
     def on_its_own_mesh(self) -> "Packed":
         """The same, with more cells toward the ends of the transition unless the case says how many it wants."""
@@ -89,7 +90,11 @@ class Packed(NamedTuple):
 
 
 def _in_order(values: dict[str, Any]) -> Floats:
-    return np.fromiter((_BLANK | values).values(), float, len(INPUTS))
+    return np.fromiter(values.values(), float, len(INPUTS))
+
+
+def _is_column(value: Any) -> bool:
+    return isinstance(value, np.ndarray) and value.ndim > 0
 
 
 def pack(case: Case) -> Packed:
