@@ -115,7 +115,9 @@ def multiple_for(size: float, unit: str) -> tuple[float, str]:
     plain = unit.removeprefix("absolute_").removeprefix("shaft_")
     multiples = _US_MULTIPLES.get(unit) if _UNITS.get() == "US" else _MULTIPLES.get(plain) if size else None
     if multiples:
-        return [(value, symbol) for least, value, symbol in multiples if not abs(size) < least][-1]
+        for least, value, symbol in reversed(multiples):
+            if not abs(size) < least:
+                return value, symbol
     return 1.0, symbol_of(plain)
 
 
@@ -127,8 +129,8 @@ def digits(value: float, count: int = 3) -> str:
     """`count` significant digits, or all of the whole part, with an exponent only at the extremes."""
     if value == 0 or not 1e-4 <= abs(value) < 1e7:
         return f"{value + 0.0:.{count}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    magnitude = int(f"{value:.{count - 1}e}".partition("e")[2])
-    return f"{value:.{max(count - 1 - magnitude, 0)}f}"
+    text = f"{value:#.{count}g}"
+    return f"{value:.0f}" if "e" in text else text.removesuffix(".")
 
 
 def show(value: float, unit: str, scale: Scale = "K", count: int = 3) -> str:

@@ -9,13 +9,12 @@ from marcher.arrays import Floats
 from marcher.case.case import Case
 from marcher.formatting import digits, show
 from marcher.kernels.codes import Flag
-from marcher.kernels.laws.corrections import intermittency
-from marcher.kernels.laws.regimes import film_rayleigh, ghajar_tam, swelling
 from marcher.kernels.point.law_loops import roughness_gain
+from marcher.kernels.tube.gains import highest_buoyant_gain
 from marcher.models.tube.packing import Packed
 from marcher.models.tube.steady import Named
 
-_SAMPLES = np.linspace(0, 1, 12)  # of the faces; enough for a figure of two digits
+_SAMPLES = 12  # of the faces; enough for a figure of two digits
 
 
 class Stretch(NamedTuple):
@@ -29,15 +28,17 @@ class Stretch(NamedTuple):
 
     def span(self, name: str) -> str:
         values = self.profile[name]
-        return " to ".join(dict.fromkeys(digits(end) for end in (values.min(), values.max())))
+        return " to ".join(dict.fromkeys((digits(values.item(values.argmin())), digits(values.item(values.argmax())))))
+
+    def sampled(self) -> Floats:
+        """Some faces from end to end, each as a row."""
+        faces = self.profile.rows.T
+        if len(faces) > _SAMPLES:
+            faces = faces[[(len(faces) - 1) * sample // (_SAMPLES - 1) for sample in range(_SAMPLES)]]
+        return np.ascontiguousarray(faces)
 
     def at_wall(self, name: str) -> Floats:
         return self.packed.fluid.at(name, self.profile["inner_wall_temperature"])
-
-
-def _highest(formula: Callable[..., float], *columns: Floats) -> float:
-    faces = (_SAMPLES * (len(columns[0]) - 1)).round().astype(int)
-    return max(map(formula, *(column[faces].tolist() for column in columns)))
 
 
 def _reynolds(met: Stretch) -> str:
@@ -64,22 +65,15 @@ def _viscosity_ratio(met: Stretch) -> str:
 
 
 def _buoyant_gain(met: Stretch) -> str:
-    def gain(reynolds: float, nusselt: float, density: float, viscosity: float, prandtl: float, *film: float) -> float:
-        rayleigh = film_rayleigh(swelling(*film), met.packed.values["diameter"], density, viscosity, prandtl)
-        laminar = 1 - intermittency(reynolds, met.packed.values.get("delay", 0.0))
-        nusselt /= met.case.inside.factor
-        return float((1 + laminar * ghajar_tam(rayleigh) / nusselt**3) ** (1 / 3) - 1)
-
-    bulk, wall = met.profile["bulk_temperature"], met.profile["inner_wall_temperature"]
-    flow = (met.profile[name] for name in ("reynolds", "nusselt", "density", "viscosity", "prandtl"))
-    film = met.packed.fluid.at("expansion", bulk), met.at_wall("expansion"), wall - bulk
-    return f"by up to {_highest(gain, *flow, *film):.0%}"
+    values, table, factor = met.packed.values, met.packed.fluid.table, met.case.inside.factor
+    gain = highest_buoyant_gain(met.sampled(), table, values["diameter"], values.get("delay", 0.0), factor)
+    return f"by up to {gain:.0%}"
 
 
 def _rough_gain(met: Stretch) -> str:
-    reynolds, values = met.profile["reynolds"], met.packed.values
-    relative = np.full(len(reynolds), values["roughness"] / values["diameter"])
-    return f"by up to {_highest(roughness_gain, reynolds, met.profile['prandtl'], relative):.0%}"
+    relative, faces = met.packed.values["roughness"] / met.packed.values["diameter"], Named(met.sampled().T)
+    flows = zip(faces["reynolds"].tolist(), faces["prandtl"].tolist(), strict=True)
+    return f"by up to {max(roughness_gain(reynolds, prandtl, relative) for reynolds, prandtl in flows):.0%}"
 
 
 def _heat_per_flow(met: Stretch) -> str:

@@ -14,6 +14,7 @@ from marcher.kernels.codes import Failure, Flag
 from marcher.kernels.laws.catalogue import FINS, IN_AUTO, MELT, OUTSIDE
 from marcher.kernels.laws.regimes import LOWEST_METAL_PECLET
 from marcher.kernels.point.flags import HIGHEST_HELD_SHARE, HIGHEST_MACH, HIGHEST_PRESSURE_SHARE
+from marcher.kernels.tube.profile import Row
 from marcher.models.tube import mean_properties, phases
 from marcher.models.tube.findings import FINDINGS, Stretch
 from marcher.models.tube.packing import Packed, regime_limits
@@ -132,9 +133,11 @@ _MEANINGS = {
     Flag.UNUSED_INPUT: ("unused-input", "", ""),
 }
 CODES = {code: [flag for flag in _MEANINGS if _MEANINGS[flag][0] == code] for code, _, _ in _MEANINGS.values()}
+_X, _FLAGS = Row.X.value, Row.FLAGS.value
 _BUOYANT = {"inside": "for a horizontal tube", "coil": "by the law of a straight horizontal tube"}
 _HOT_WALL = (Flag.WALL_TOO_HOT, Flag.WALL_ABOVE_TABLE)
 _COLD_WALL = {Limit.FREEZING: Flag.WALL_TOO_COLD, Limit.CONDENSATION: Flag.WALL_CONDENSING}
+_OF_SIZES = {Flag.CORRELATION_RANGE, Flag.FRICTION_RANGE, Flag.OUTER_RANGE}
 _BEYOND_LIMITS = {*_COLD_WALL.values(), *_HOT_WALL, Flag.WALL_BELOW_TABLE}
 
 
@@ -142,9 +145,9 @@ def name_limits(flags: Any, packed: Packed) -> Any:
     """The kernels know only that a wall is beyond the table. Flag what lies there."""
     cold = _COLD_WALL.get(packed.fluid.below, Flag.WALL_BELOW_TABLE)
     hot = Flag.WALL_TOO_HOT if packed.fluid.above == Limit.BOILING else Flag.WALL_ABOVE_TABLE
-    for general, particular in ((Flag.WALL_TOO_COLD.value, cold.value), (Flag.WALL_TOO_HOT.value, hot.value)):
-        if particular != general:
-            flags = flags & ~general | (flags & general > 0) * particular
+    for general, particular in ((Flag.WALL_TOO_COLD, cold), (Flag.WALL_TOO_HOT, hot)):
+        if particular is not general:
+            flags = flags & ~int(general) | (flags & int(general) > 0) * int(particular)
     return flags
 
 
@@ -166,22 +169,27 @@ def _by_code(flags: int) -> list[tuple[str, list[Flag]]]:
 
 def cause(flag: Flag, case: Case, packed: Packed) -> tuple[str, str]:
     """What is amiss, and what follows from it."""
-    words = (
-        _law_words(case, packed)
-        | _outer_words(case)
-        | {
-            "friction": packed.friction,
-            "outer_fluid": case.outside.fluid,
-            "transition": regime_limits(case, packed.setup.transition_end),
-            "coiled": " in this coil" * ("curvature" in packed.values),
-            "limit": phases.limit_text(case, packed.fluid, flag in _HOT_WALL),
-            "finer": "split the bank into shorter ones" if case.bank else "give more mesh.cells",
-        }
-    )
     _, amiss, follows = _MEANINGS[flag]
-    strays = (size for size in bounded_sizes(case, packed.law.by_regime, True) if size.flags & flag and size.strays)
-    sizes = "".join(f"{size.words} is {digits(size.value)}, and " for size in strays)
-    return amiss.format(**words), sizes + follows.format(**words)
+    if "{" in amiss or "{" in follows:
+        words = _words(flag, case, packed)
+        amiss, follows = amiss.format_map(words), follows.format_map(words)
+    if flag in _OF_SIZES:
+        strays = (size for size in bounded_sizes(case, packed.law.by_regime, True) if size.flags & flag and size.strays)
+        follows = "".join(f"{size.words} is {digits(size.value)}, and " for size in strays) + follows
+    return amiss, follows
+
+
+def _words(flag: Flag, case: Case, packed: Packed) -> dict[str, Any]:
+    """Those that its meaning leaves open."""
+    if flag in _BEYOND_LIMITS:
+        return {"limit": phases.limit_text(case, packed.fluid, flag in _HOT_WALL)}
+    if flag is Flag.TRANSITION:
+        coiled = " in this coil" * ("curvature" in packed.values)
+        return {"transition": regime_limits(case, packed.setup.transition_end), "coiled": coiled}
+    if flag is Flag.OUTER_RANGE:
+        return _outer_words(case)
+    finer = "split the bank into shorter ones" if case.bank else "give more mesh.cells"
+    return _law_words(case, packed) | {"friction": packed.friction, "outer_fluid": case.outside.fluid, "finer": finer}
 
 
 def _outer_words(case: Case) -> dict[str, str]:
@@ -241,15 +249,15 @@ def steady_sentence(flag: Flag, case: Case, packed: Packed, marched: Marched) ->
     """The cause with its stretch of tube, and the values met there."""
     if mean_properties.borrows(case, flag):
         return mean_properties.sentence(case, packed, marched)
-    met = marched.profile["flags"].astype(np.int64)
-    [cells] = ((name_limits(met, packed) if flag in _BEYOND_LIMITS else met) & flag.value).nonzero()
+    met = marched.rows[_FLAGS].astype(np.int64)
+    [cells] = ((name_limits(met, packed) if flag in _BEYOND_LIMITS else met) & int(flag)).nonzero()
     # A cell is judged by its end, so the stretch may reach into the next. Some flags are the whole tube's.
-    faces = slice(cells[0] - 1, cells[-1] + 2) if len(cells) else slice(None)
-    stretch = Stretch(case, packed, marched.figures, Named(marched.rows[:, faces]))
-    start, end = stretch.profile["x"].item(0), stretch.profile["x"].item(-1)
-    if flag == Flag.DEVELOPING and not packed.law.by_regime:
+    faces = slice(cells.item(0) - 1, cells.item(-1) + 2) if len(cells) else slice(None)
+    rows = marched.rows[:, faces]
+    start, end = rows.item(_X, 0), rows.item(_X, -1)
+    if flag is Flag.DEVELOPING and not packed.law.by_regime:
         end = min(marched.figures["thermal_entry_length"], end)
-    found = FINDINGS[flag](stretch) if flag in FINDINGS else ""
+    found = FINDINGS[flag](Stretch(case, packed, marched.figures, Named(rows))) if flag in FINDINGS else ""
     amiss, follows = cause(flag, case, packed)
     return f"{amiss} from x = {show(start, 'm')} to {show(end, 'm')}{found and ', '}{found}; {follows}."
 

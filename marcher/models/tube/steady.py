@@ -40,10 +40,10 @@ class Named:
     """The rows of a profile by their names."""
 
     def __init__(self, rows: Floats) -> None:
-        self._rows = rows
+        self.rows = rows
 
     def __getitem__(self, name: str) -> Floats:
-        row: Floats = self._rows[_ROW[name]]
+        row: Floats = self.rows[_ROW[name]]
         return row
 
 
