@@ -143,6 +143,8 @@ def take_step(span: Span, until: float, track: Out[Track]) -> Stop:
         # A failure is closed in on, to tell when it comes, and in case only a long step brought it about.
         closing_in = trial.findings.failure != Failure.NONE.value and step > 1e-3 * max(ledger.time, 1.0)
         if closing_in or not error <= 1.0:
+            if error > 1.0:  # which a jump or a front has mostly caused, and those cost the error an order
+                factor = 0.9 * error ** (-1.0 / (track.order - 1.0))
             proposal, rejected = step * min(factor if factor > 0.1 else 0.1, 0.5 if closing_in else 0.9), True
             continue
         if trial.findings.failure != Failure.NONE.value:
