@@ -21,7 +21,7 @@ from marcher.kernels.transient.state import (
 from marcher.kernels.transient.track import Target, Track, look, try_step, with_setting
 
 FIRST_STEP = 1e-3  # s
-LEAST_SWING = 1e-4  # of the latent heat; the tolerance needs something to be relative to at the start
+LEAST_SWING = 1e-4  # of the latent heat
 _TRACE = 1e-9  # of the latent heat; less of a phase than this is rounding
 _LANDED = 1e-12  # of it, beyond the end of the phase change
 _ATTEMPTS = 1000
@@ -132,7 +132,7 @@ def take_step(span: Span, until: float, track: Out[Track]) -> Stop:
             break
         step = remaining if proposal * 1.05 >= remaining else min(proposal, remaining / 2)
         _try(span, step, track)
-        error = trial.enthalpy_error / (track.tolerance * max(ledger.swing, LEAST_SWING * system.material.latent_heat))
+        error = trial.enthalpy_error / (track.tolerance * max(ledger.swing, track.least_swing))
         if trial.temperature_error != 0.0:
             error += trial.temperature_error / (track.temperature_tolerance * trial.contents.temperature_swing)
         error += trial.control_error

@@ -85,6 +85,7 @@ class Track(Record):
     tolerance: float
     temperature_tolerance: float
     initial_mean: float
+    least_swing: float  # the tolerance needs something to be relative to at the start
     state: State
     trial: Trial
     reading: Reading

@@ -20,7 +20,7 @@ from marcher.kernels.transient.lumped.exchange import NODES, OUTSIDE, PANEL_SIZE
 from marcher.kernels.transient.lumped.stirred import read_stirred, step_stirred
 from marcher.kernels.transient.pcm import phases_left
 from marcher.kernels.transient.state import Contents, Inflow, System, fluid_enthalpy
-from marcher.kernels.transient.stepping import FIRST_STEP
+from marcher.kernels.transient.stepping import FIRST_STEP, LEAST_SWING
 from marcher.kernels.transient.surroundings import Surroundings, surround
 from marcher.kernels.transient.track import Control, State, Target, Track, copy_state
 from marcher.kernels.tube.lanes import FIGURES, Lanes
@@ -36,7 +36,8 @@ _PARCELS_TO_A_CELL = 16
 _JOINING = 0.1  # the tolerance of joining parcels, over that of a step
 _ROUGHNESS = 3.0  # likewise, that of a stirred store's panels
 _RELAXATIONS = 60
-_OF_A_MODEL = ("system", "model", "read", "attempt", "order", "tolerance", "temperature_tolerance", "initial_mean")
+_OF_A_MODEL = ("system", "model", "read", "attempt", "order", "initial_mean")
+_OF_ITS_STEPS = ("tolerance", "temperature_tolerance", "least_swing")
 
 
 def _system(start: Start) -> System:
@@ -58,6 +59,7 @@ def track_of(start: Start, mesh: Mesh, like: Track | None = None) -> Track:
     case, inventory, inflow = start.case, start.inventory, start.inflow
     system = like.system if like else _system(start)
     track = Track(system=system, tolerance=mesh.tolerance, temperature_tolerance=mesh.tolerance)
+    track.least_swing = LEAST_SWING * inventory.material.latent_heat
     ledger, contents = track.state.ledger, track.state.contents
     ledger.next_step, ledger.melt_time, ledger.freeze_time = FIRST_STEP, math.nan, math.nan
     ledger.inflow = inflow._replace(mass_flow=math.copysign(0.0, inflow.mass_flow))
@@ -108,7 +110,7 @@ def control_of(case: Case) -> Control:
 
 def beside(track: Track) -> Track:
     """Another track of the same model, with a state of its own."""
-    other = Track(**{name: getattr(track, name) for name in _OF_A_MODEL})
+    other = Track(**{name: getattr(track, name) for name in _OF_A_MODEL + _OF_ITS_STEPS})
     if track.control.target != Target.NONE:
         other.control = track.control
     for contents in (other.state.contents, other.trial.contents):

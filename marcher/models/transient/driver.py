@@ -28,6 +28,9 @@ from marcher.models.tube.notices import failure_text, name_limits
 _FLAG_BITS = 30
 _TURNS_AT_ONCE = 256
 _WORK_AT_ONCE = 400_000  # nodes stepped: some hundredths of a second
+# Of a change that is sure to come. Measured against the change so far alone, the first seconds would take most steps,
+# though the rings are too coarse to gain by that.
+_FORESEEN_SHARE = 0.1
 _NOTHING = np.zeros((0, 0))
 
 
@@ -83,6 +86,9 @@ class Driver:
             or until not in ("melted", "frozen")
             or bool(self.start.case.control)
         )
+        least_swing = _FORESEEN_SHARE * abs(self.start.inventory.way_to(until)) if ending.is_open else 0.0
+        for track in filter(None, (self.track, self.twin, run.recorder.side)):
+            track.least_swing = max(track.least_swing, least_swing)
         if isinstance(until, Threshold):
             run.until, run.column, run.value, run.is_watching = REACHED, until.column, until.value, True
         else:

@@ -161,13 +161,13 @@ def _run_finely_enough(start: Start, progress: Progress | None, *, with_history:
 def _go(driver: Driver, ending: Ending, progress: Progress | None, recording: Recording | None) -> None:
     inventory, timeline = driver.start.inventory, driver.start.timeline
     changes_phase = ending.until in ("melted", "frozen")
-    whole = (inventory.pcm.melted if ending.until == "melted" else inventory.pcm.frozen) - inventory.enthalpy
+    whole = inventory.way_to(ending.until)
 
     def between() -> None:
         if recording:
             recording.keep_room()
         if progress:
-            changed = driver.stored_energy / (inventory.mass * whole) if changes_phase and whole else 0.0
+            changed = driver.stored_energy / (inventory.mass * whole) if whole else 0.0
             progress(min(max(driver.time / ending.time, changed), 1.0))
 
     driver.go(timeline.rows, ending, is_held=timeline.is_held, between=between)

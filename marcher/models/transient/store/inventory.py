@@ -35,6 +35,11 @@ class Inventory(NamedTuple):
         """Whether the enthalpy alone does not settle the state."""
         return self.pcm.has_hysteresis or (self.melts and not math.isnan(self.pcm.nucleation))
 
+    def way_to(self, until: object) -> float:
+        """The gain of enthalpy by which it is "melted" or "frozen"; zero for any other end."""
+        ends = {"melted": self.pcm.melted, "frozen": self.pcm.frozen}
+        return float(ends[until] - self.enthalpy) if until in ends else 0.0
+
     def enthalpy_at(self, temperature: float, *, warming: bool) -> float:
         """That which it has once it has been warmed, or cooled, to `temperature` and has settled there."""
         if not self.melts:
