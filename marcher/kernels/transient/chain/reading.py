@@ -98,8 +98,9 @@ def settle_chain(moment: int, inflow: Inflow, enthalpy: Matrix, store_enthalpy: 
             to_first[cell] = 0.0
             for row in range(beyond + 1):
                 to_first[cell] += nodes.resistance[row, cell]
-    known, flags, last_pass = findings.flags, 0, moment == HALFWAY
     with_friction, outer_varies = setup.with_friction and moment != HALFWAY, setup.convecting or setup.radiating
+    linear = setup.linear and not outer_varies
+    known, flags, last_pass = findings.flags, 0, moment == HALFWAY or (linear and moment == AFTER_A_STEP)
     for attempt in range(_PASSES):
         findings.flags = known
         take_surroundings(inflow.ambient, chain)
@@ -120,7 +121,6 @@ def settle_chain(moment: int, inflow: Inflow, enthalpy: Matrix, store_enthalpy: 
             change = pass_along(True, setup, nodes, first, chain.no_impedance, stream)
         if outer_varies and moment != HALFWAY:
             change += take_surface(chain.wall_tail, nodes, nodes.excess, stream.heat, chain.surface)
-        linear = setup.linear and not outer_varies
         if last_pass and (linear or change < _SETTLED or moment == HALFWAY):
             break
         last_pass = linear or change < _ALL_BUT_SETTLED or attempt == _PASSES - 2
