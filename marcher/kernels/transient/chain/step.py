@@ -51,7 +51,7 @@ from marcher.kernels.transient.stream import (
 )
 
 _WHOLE, _FIRST_HALF, _SECOND_HALF = range(3)
-_PASSES, _BOLD_PASSES = 40, 6
+_PASSES = 40
 LEAST_TEMPERATURE_SWING = 1.0  # K; the tolerance needs something to be relative to
 
 
@@ -123,7 +123,7 @@ def _take_leg(
             following = _store_excess(system, nodes.stage, store_enthalpy, span, ambient, rate + slope * excess, slope)
             hold_store_at(following if attempt else excess + 1.0, nodes)
         else:
-            unsettled = correct_pieces(system.pcm, nodes, attempt < _BOLD_PASSES, before, after, solver)
+            unsettled = correct_pieces(system.pcm, nodes, attempt, before, after, solver)
             if not unsettled:
                 break
     for cell in abreast(len(nodes.widths)):

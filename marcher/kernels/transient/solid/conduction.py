@@ -21,6 +21,8 @@ from marcher.kernels.transient.pcm import (
     plain_piece,
 )
 
+_BOLD_PASSES = 6
+
 
 class Nodes(Record):
     """The chains as they stand."""
@@ -52,6 +54,8 @@ class Solver(Record):
     source: Matrix
     impedance: Matrix
     passed: Vector  # the heat that is handed to the next node
+    beyond: Vector  # these two, of the node within: the heat that its front takes on, and how far it has strayed
+    stray: Vector
 
 
 class Outcome(Record):
@@ -120,38 +124,59 @@ def assume_pieces(pcm: Pcm, nodes: Nodes, start: Matrix, guess: Matrix, solver: 
 
 
 @formula
-def _next_guess(row: int, cell: int, pcm: Pcm, bold: bool, end: Matrix, solver: Solver) -> float:
-    """NaN for a node that has ended in the piece assumed."""
-    found, frozen, melted = end[row, cell], pcm.frozen + pcm.slack, pcm.melted - pcm.slack
-    guess = just_beyond(pcm, solver.lowest[row, cell], solver.highest[row, cell], found)
-    leaps = bold & (frozen < guess) & (guess < melted) & (abs(found - guess) > pcm.slack)
-    return clip(found, frozen, melted) if leaps else guess
+def _pass_fronts_on(row: int, pcm: Pcm, mass: float, start: Matrix, end: Matrix, solver: Out[Solver]) -> bool:
+    """Give a ring of plain PCM its new pieces. Returns whether the next has heat to take.
+
+    A node that was assumed to be changing its phase has taken any heat at all. What exceeds its latent heat goes to
+    the nodes further out, so that a front finds its place at once, however many rings it crosses. A node that
+    begins to change its phase shields those behind it, which have strayed less.
+    """
+    plain, slack, per_mass, more = pcm.plain, pcm.slack, 1.0 / mass, False
+    for cell in abreast(len(solver.beyond)):
+        lowest, highest, within = solver.lowest[row, cell], solver.highest[row, cell], solver.stray[cell]
+        guess = end[row, cell] + solver.beyond[cell] * per_mass
+        solid, liquid, stray = highest <= 0.0, lowest >= plain.melted, guess - clip(guess, lowest, highest)
+        left = guess - clip(guess, -math.inf if solid else 0.0, math.inf if liquid else plain.melted)
+        moves = (abs(stray) > slack) & (not ((solid | liquid) & (stray * within > stray * stray)))
+        solver.beyond[cell] = left = left * mass if moves else 0.0
+        solver.stray[cell] = stray if (solid | liquid) & (left == 0.0) else 0.0
+        more |= left != 0.0
+        if moves:
+            _assume(row, cell, plain_piece(plain, guess), start, solver)
+    return more
+
+
+@formula
+def _correct_any(row: int, pcm: Pcm, bold: bool, nodes: Nodes, start: Matrix, end: Matrix, solver: Out[Solver]) -> None:
+    """Move each node on by one piece, or if `bold` by a phase."""
+    frozen, melted = pcm.frozen + pcm.slack, pcm.melted - pcm.slack
+    for cell in range(len(solver.beyond)):
+        found = end[row, cell]
+        guess = just_beyond(pcm, solver.lowest[row, cell], solver.highest[row, cell], found)
+        if not math.isnan(guess):
+            leaps = bold and frozen < guess < melted and abs(found - guess) > pcm.slack
+            guess = clip(found, frozen, melted) if leaps else guess
+            _assume(row, cell, piece_at(pcm, nodes.stages[row, cell], guess), start, solver)
 
 
 @kernel
-def correct_pieces(pcm: Pcm, nodes: Nodes, bold: bool, start: Matrix, end: Matrix, solver: Out[Solver]) -> int:
-    """Move each node that has not ended in the piece assumed on by one, or if `bold` by a phase.
-
-    Returns the number of rows up to the last that has such a node.
-    """
-    rows, cells = start.shape
-    plain, (plain_cells, other_cells), slack, unsettled = pcm.plain, _parted(pcm, cells), pcm.slack, 0
+def correct_pieces(pcm: Pcm, nodes: Nodes, attempt: int, start: Matrix, end: Matrix, solver: Out[Solver]) -> int:
+    """Give the nodes that have not ended in the piece assumed another. Returns the rows up to the last of those."""
+    (rows, cells), slack, bold, unsettled, more = start.shape, pcm.slack, attempt < _BOLD_PASSES, 0, False
+    in_rings = pcm.is_plain and nodes.in_series == rows  # on a grid, the next row need not lie beyond
+    for cell in abreast(cells):
+        solver.beyond[cell] = solver.stray[cell] = 0.0
     for row in range(nodes.walls, rows):
-        strays = False
+        strays = more
         for cell in abreast(cells):
             found = end[row, cell]
             strays |= (found > solver.highest[row, cell] + slack) | (found < solver.lowest[row, cell] - slack)
-        if not strays:
-            continue
-        unsettled = row + 1
-        for cell in abreast(plain_cells):
-            guess = _next_guess(row, cell, pcm, bold, end, solver)
-            if not math.isnan(guess):
-                _assume(row, cell, plain_piece(plain, guess), start, solver)
-        for cell in range(other_cells):
-            guess = _next_guess(row, cell, pcm, bold, end, solver)
-            if not math.isnan(guess):
-                _assume(row, cell, piece_at(pcm, nodes.stages[row, cell], guess), start, solver)
+        # Moves that are all made at once can go round in circles, so in later tries the rings take turns.
+        if strays and bold and in_rings:
+            more = _pass_fronts_on(row, pcm, nodes.masses[row], start, end, solver)
+        elif strays and (not in_rings or (row + attempt) % 2 == 0 or not unsettled):
+            _correct_any(row, pcm, bold, nodes, start, end, solver)
+        unsettled = row + 1 if strays else unsettled
     return unsettled
 
 
