@@ -31,6 +31,20 @@ def _node(module: Any, *operands: Any) -> Any:
     return llvm.MDValue(module, operands, name=str(len(module.metadata)))
 
 
+def _counter(header: Any, values: dict[str, list[Any]]) -> str | None:
+    """The name by which a loop has called `range`. In `abreast(a if b else c)`, that lies some blocks back."""
+    sources, seen = [each.value for each in header.find_exprs("iternext")], set()
+    for source in sources:
+        if isinstance(source, ir.Global):
+            return str(source.name)
+        if isinstance(source, ir.Var) and source.name not in seen:
+            seen.add(source.name)
+            sources += values.get(source.name, [])
+        elif isinstance(source, ir.Expr) and source.op in ("getiter", "call"):
+            sources.append(source.value if source.op == "getiter" else source.func)
+    return None
+
+
 class _Lower(lowering.Lower):  # type: ignore[misc]
     """Our loops are short, so all that is done before and after one counts."""
 
@@ -72,8 +86,14 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         self._lowered: dict[Any, list[Any]] = {}  # by the first of the blocks that each of ours has become
         entry = super().lower_function_body()
         graph = analysis.compute_cfg_from_blocks(self.blocks)
+        values: dict[str, list[Any]] = {}
+        for assignment in (each for block in self.blocks.values() for each in block.find_insts(ir.Assign)):
+            values.setdefault(assignment.target.name, []).append(assignment.value)
         for loop in graph.loops().values():
-            self._hint(loop, {name for label in loop.entries for name in self._globals(self.blocks[label])})
+            header = self.blocks[loop.header]
+            if isinstance(header.terminator, ir.Jump):  # the header of a long loop only holds its EXTENDED_ARG
+                header = self.blocks[header.terminator.target]
+            self._hint(loop, _counter(header, values))
         return entry
 
     def lower_block(self, block: Any) -> None:
@@ -81,19 +101,15 @@ class _Lower(lowering.Lower):  # type: ignore[misc]
         super().lower_block(block)
         self._lowered[first] = [first, *self.function.blocks[made:]]
 
-    @staticmethod
-    def _globals(block: Any) -> list[str]:
-        return [each.value.name for each in block.find_insts(ir.Assign) if isinstance(each.value, ir.Global)]
-
-    def _hint(self, loop: Any, named: set[str]) -> None:
+    def _hint(self, loop: Any, counter: str | None) -> None:
         """Unrolled or interleaved, a loop would spend its time in its remainder."""
         module, header = self.module, self.blkmap[loop.header]
         blocks = [block for label in loop.body for block in self._lowered[self.blkmap[label]]]
-        vectors = llvm.IntType(32)(_STAGGER if "staggered" in named else 1)
+        vectors = llvm.IntType(32)(_STAGGER if counter == "staggered" else 1)
         hints = [["llvm.loop.unroll.runtime.disable"], ["llvm.loop.interleave.count", vectors]]
-        if "singly" in named:
+        if counter == "singly":
             hints.append(["llvm.loop.vectorize.width", llvm.IntType(32)(1)])
-        if named & {"abreast", "staggered"}:
+        if counter in ("abreast", "staggered"):
             group = _node(module)
             group.descr = lambda text: text.append("distinct !{}\n")
             hints.append(["llvm.loop.parallel_accesses", group])

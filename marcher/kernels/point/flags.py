@@ -137,7 +137,9 @@ def _flag_contrasts(
         status.flags[i] |= thickened * Flag.WALL_VISCOSITY.value | beyond * Flag.WALL_CORRECTION_RANGE.value
         status.flags[i] |= mixed * Flag.MIXED_CONVECTION.value
         any_slow |= reynolds < turbulent_start(given.delay[i])
-    for i in abreast(count if any_slow and setup.correlated and setup.in_tube else 0):
+    if not (any_slow and setup.correlated and setup.in_tube):
+        return
+    for i in abreast(count):
         flag = _buoyancy_flag(i, setup, given, bulk, film, _swell(i, bulk, wall, status))
         status.flags[i] |= flag * (bulk.reynolds[i] < turbulent_start(given.delay[i]))
 
@@ -154,12 +156,11 @@ def _buoyancy_flag(lane: int, setup: Setup, given: Given, bulk: Bulk, film: Film
     rayleigh = film_rayleigh(swell, given.diameter[lane], bulk.density[lane], bulk.viscosity[lane], prandtl)
     gain = (1.0 - intermittency(bulk.reynolds[lane], given.delay[lane])) * ghajar_tam(rayleigh)
     forced = cube - gain if setup.buoyant else cube
-    if forced + gain <= (1.0 + HIGHEST_BUOYANT_GAIN) ** 3 * forced:
-        return 0
-    if not setup.buoyant:
-        return Flag.LAMINAR_BUOYANCY.value
+    matters = forced + gain > (1.0 + HIGHEST_BUOYANT_GAIN) ** 3 * forced
     unproven = _outside(prandtl, BUOYANT_PRANDTL[0], BUOYANT_PRANDTL[1]) | (rayleigh > HIGHEST_BUOYANT_RAYLEIGH)
-    return int(unproven) * Flag.CORRELATION_RANGE.value
+    return int(matters) * (
+        int(unproven) * Flag.CORRELATION_RANGE.value if setup.buoyant else Flag.LAMINAR_BUOYANCY.value
+    )
 
 
 @formula
