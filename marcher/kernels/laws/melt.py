@@ -2,7 +2,7 @@
 
 import math
 
-from marcher.kernels.compiling.elementary import log, power
+from marcher.kernels.compiling.elementary import exp, log
 from marcher.kernels.compiling.jit import formula
 from marcher.kernels.laws.law import law
 
@@ -12,9 +12,10 @@ WARMEST_COLD_WATER = 303.15  # K; up to here the density law of cold water is go
 
 @formula
 def annulus_rayleigh(inner_radius: float, outer_radius: float, buoyancy: float) -> float:
-    """Raithby and Hollands's Ra_c between concentric cylinders; `buoyancy` is g Δρ/(ρ ν α)."""
-    length = power(2.0 * inner_radius, -0.6) + power(2.0 * outer_radius, -0.6)
-    return buoyancy * log(outer_radius / inner_radius) ** 4 / length**5
+    """Raithby and Hollands's Ra_c between concentric cylinders: ln⁴(D_o/D_i)/(D_i^−0.6 + D_o^−0.6)⁵ times the
+    `buoyancy`, which is g Δρ/(ρ ν α)."""
+    growth = log(outer_radius / inner_radius)
+    return buoyancy * (2.0 * inner_radius) ** 3 * growth**4 / (1.0 + exp(-0.6 * growth)) ** 5
 
 
 @law(
