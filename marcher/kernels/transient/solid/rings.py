@@ -5,6 +5,7 @@ all at that temperature, so each of its parts reaches from a face to the nearest
 """
 
 import math
+from typing import TypeAlias
 
 from marcher.kernels.compiling.elementary import blend, log, log_series
 from marcher.kernels.compiling.jit import abreast, entry, formula, kernel, part
@@ -25,6 +26,7 @@ from marcher.kernels.transient.solid.fronts import (
 from marcher.kernels.transient.state import System
 
 THIN = 1.5
+Parts: TypeAlias = tuple[float, float, float, float]  # the share and the liquid fraction of the inner, then the outer
 
 
 class Rings(Record):
@@ -38,7 +40,7 @@ class Rings(Record):
     convecting: bool
     growing: float  # the liquid fraction of the phase that grows from the tube
     fraction: Matrix  # of liquid in each ring, with a row before for the tube's and one after for the shell's
-    reach: Matrix  # of the phase at its face into its ring, as a share of the mass
+    uneven: Vector  # for each of those: whether in any cell it holds both phases, or differs from the row before
     share: Matrix  # of its ring's mass
     liquid: Matrix  # its fraction
     start: Matrix  # the squares of its radii
@@ -53,47 +55,63 @@ class Rings(Record):
     hottest: Vector
 
 
-@kernel
-def _part_at_fronts(rings: Out[Rings]) -> None:
-    """Part the rings of a PCM with a sharp melting point."""
-    count, cells = len(rings.masses), len(rings.square)
-    fraction, reach, share, liquid = rings.fraction, rings.reach, rings.share, rings.liquid
-    for ring in range(count):
-        for cell in abreast(cells):
-            own = fraction[ring + 1, cell]
-            inward, first, outward, second = front_parts(fraction[ring, cell], own, fraction[ring + 2, cell])
-            reach[2 * ring, cell], reach[2 * ring + 1, cell] = inward, outward
-            liquid[2 * ring, cell] = first if is_mixed(own) else own
-            liquid[2 * ring + 1, cell] = second if is_mixed(own) else own
-    for ring in range(count):
-        before, after = max(2 * ring - 1, 0), min(2 * ring + 2, 2 * count - 1)
-        for cell in abreast(cells):
-            inner, own, outer = fraction[ring, cell], fraction[ring + 1, cell], fraction[ring + 2, cell]
-            place = node_place(
-                reach[before, cell] if is_mixed(inner) & (ring > 0) else 1.0 - abs(inner - own),
-                reach[after, cell] if is_mixed(outer) & (ring < count - 1) else 1.0 - abs(own - outer),
-            )
-            share[2 * ring, cell] = max(reach[2 * ring, cell], OFF_FACE) if is_mixed(own) else place
-            share[2 * ring + 1, cell] = max(reach[2 * ring + 1, cell], OFF_FACE) if is_mixed(own) else 1.0 - place
-
-
-@kernel
-def _part_in_mush(rings: Out[Rings]) -> None:
-    """Part the rings of a PCM with a melting range."""
-    fraction, share, liquid = rings.fraction, rings.share, rings.liquid
-    for ring in range(len(rings.masses)):
-        inner, outer = 2 * ring, 2 * ring + 1
-        for cell in abreast(len(rings.square)):
-            parts = mush_parts(fraction[ring, cell], fraction[ring + 1, cell], fraction[ring + 2, cell])
-            share[inner, cell], liquid[inner, cell], share[outer, cell], liquid[outer, cell] = parts
+@formula
+def _sharp_parts(ring: int, cell: int, rings: Rings) -> Parts:
+    """Those of a PCM with a sharp melting point."""
+    fraction, last = rings.fraction, len(rings.masses) - 1
+    inner, own, outer = fraction[ring, cell], fraction[ring + 1, cell], fraction[ring + 2, cell]
+    from_within = front_parts(fraction[max(ring - 1, 0), cell], inner, own)[2]
+    from_beyond = front_parts(own, outer, fraction[min(ring + 3, last + 2), cell])[0]
+    place = node_place(
+        from_within if is_mixed(inner) & (ring > 0) else 1.0 - abs(inner - own),
+        from_beyond if is_mixed(outer) & (ring < last) else 1.0 - abs(own - outer),
+    )
+    inward, first, outward, second = front_parts(inner, own, outer)
+    if is_mixed(own):
+        return max(inward, OFF_FACE), first, max(outward, OFF_FACE), second
+    return place, own, 1.0 - place, own
 
 
 @formula
-def _resistance(index: int, cell: int, thin: bool, material: Material, rings: Rings) -> float:
-    """ln(end/start)/(4π k). That of a `thin` part takes one division, where any other takes three."""
-    start, end, detour = rings.start[index, cell], rings.end[index, cell], float(rings.detours[index >> 1])
-    melt = rings.stirring[index, cell] * material.conductivity_liquid
-    conductivity = blend(material.conductivity_solid, melt, rings.liquid[index, cell])
+def _lay_ring(ring: int, cell: int, parts: Parts, least: float, material: Material, rings: Out[Rings]) -> None:
+    """Its node lies at `least` this share from its inner face."""
+    inner, outer, area, face = 2 * ring, 2 * ring + 1, rings.masses[ring] * (1 / math.pi), rings.square[cell]
+    inward, first, outward, second = max(parts[0], least), parts[1], parts[2], parts[3]
+    rings.square[cell] = following = face + area * specific_volume(material, rings.fraction[ring + 1, cell])
+    rings.share[inner, cell], rings.liquid[inner, cell], rings.stirring[inner, cell] = inward, first, 1.0
+    rings.share[outer, cell], rings.liquid[outer, cell], rings.stirring[outer, cell] = outward, second, 1.0
+    rings.start[inner, cell], rings.end[inner, cell] = face, face + area * inward * specific_volume(material, first)
+    rings.start[outer, cell] = following - area * outward * specific_volume(material, second)
+    rings.end[outer, cell] = following
+
+
+@formula
+def _is_even(ring: int, rings: Rings) -> bool:
+    """Whether no cell has a front in it or beside it. Most rings are, and they take a third of the work."""
+    return 0 < ring < len(rings.masses) - 1 and not (rings.uneven[ring + 1] or rings.uneven[ring + 2])
+
+
+@kernel
+def _lay_rings(material: Material, sharp: bool, has_wall: bool, rings: Out[Rings]) -> None:
+    fraction, cells = rings.fraction, len(rings.square)
+    for ring in range(len(rings.masses)):
+        even, least = _is_even(ring, rings), OFF_SOLID if has_wall and ring == 0 else 0.0
+        for cell in abreast(cells if even else 0):
+            own = fraction[ring + 1, cell]
+            _lay_ring(ring, cell, (0.5, own, 0.5, own), 0.0, material, rings)
+        for cell in abreast(cells if sharp and not even else 0):
+            _lay_ring(ring, cell, _sharp_parts(ring, cell, rings), least, material, rings)
+        for cell in abreast(0 if sharp or even else cells):
+            parts = mush_parts(fraction[ring, cell], fraction[ring + 1, cell], fraction[ring + 2, cell])
+            _lay_ring(ring, cell, parts, least, material, rings)
+
+
+@formula
+def _resistance(first: int, last: int, cell: int, thin: bool, material: Material, rings: Rings) -> float:
+    """ln(end/start)/(4π k) of parts that are alike. If they are `thin`, that takes one division in place of three."""
+    start, end, detour = rings.start[first, cell], rings.end[last, cell], float(rings.detours[last >> 1])
+    melt = rings.stirring[last, cell] * material.conductivity_liquid
+    conductivity = blend(material.conductivity_solid, melt, rings.liquid[last, cell])
     if not thin:
         return detour * log(end / start) / (4.0 * math.pi * conductivity)
     per_conductivity: float = (end - start) / ((end + start) * conductivity)
@@ -101,9 +119,14 @@ def _resistance(index: int, cell: int, thin: bool, material: Material, rings: Ri
 
 
 @formula
-def _between(ring: int, cell: int, thin: bool, material: Material, rings: Rings) -> float:
+def _link_ring(ring: int, thin: bool, material: Material, rings: Rings, resistance: Out[Vector]) -> None:
     """From the node of the ring before to this one's."""
-    return _resistance(2 * ring - 1, cell, thin, material, rings) + _resistance(2 * ring, cell, thin, material, rings)
+    before, own = 2 * ring - 1, 2 * ring
+    alike = _is_even(ring, rings) and rings.detours[ring - 1] == rings.detours[ring]
+    for cell in abreast(len(resistance)):
+        resistance[cell] = _resistance(before if alike else own, own, cell, thin, material, rings)
+    for cell in abreast(0 if alike else len(resistance)):
+        resistance[cell] += _resistance(before, before, cell, thin, material, rings)
 
 
 @entry
@@ -117,8 +140,11 @@ def ring_resistances(
     count, cells, walls, material = len(rings.masses), len(rings.square), nodes.walls, system.material
     fraction, square = rings.fraction, rings.square
     for ring in range(count):
+        uneven = False
         for cell in abreast(cells):
-            fraction[ring + 1, cell] = nodes.fraction[walls + ring, cell]
+            fraction[ring + 1, cell] = own = nodes.fraction[walls + ring, cell]
+            uneven |= is_mixed(own) | (own != fraction[ring, cell])
+        rings.uneven[ring + 1] = uneven
     for cell in abreast(cells):
         driven = phase_driven(system.pcm, nodes, driving[cell])
         # A wall that holds heat would chatter about the melting point, were the first node to slide toward it.
@@ -126,52 +152,38 @@ def ring_resistances(
         fraction[0, cell] = fraction[1, cell] if is_idle else driven
         fraction[count + 1, cell] = 1.0 - fraction[count - 1, cell]  # a front carries on to the shell
         square[cell] = rings.inner_radius**2
-    if system.pcm.is_sharp:
-        _part_at_fronts(rings)
-    else:
-        _part_in_mush(rings)
-    for cell in abreast(cells if walls else 0):
-        rings.share[0, cell] = max(rings.share[0, cell], OFF_SOLID)
-    for ring in range(count):
-        inner, outer, area = 2 * ring, 2 * ring + 1, rings.masses[ring] * (1 / math.pi)
-        for cell in abreast(cells):
-            rings.start[inner, cell], rings.stirring[inner, cell] = square[cell], 1.0
-            within = area * rings.share[inner, cell] * specific_volume(material, rings.liquid[inner, cell])
-            rings.end[inner, cell] = square[cell] + within
-            square[cell] += area * specific_volume(material, fraction[ring + 1, cell])
-            rings.end[outer, cell], rings.stirring[outer, cell] = square[cell], 1.0
-            beyond = area * rings.share[outer, cell] * specific_volume(material, rings.liquid[outer, cell])
-            rings.start[outer, cell] = square[cell] - beyond
+    _lay_rings(material, system.pcm.is_sharp, walls > 0, rings)
     unproven = rings.convecting and _stir(material, system.pcm.is_sharp, nodes, surface, rings)
     for cell in abreast(cells):
-        nodes.resistance[walls, cell] = wall_tail + _resistance(0, cell, False, material, rings)
+        nodes.resistance[walls, cell] = wall_tail + _resistance(0, 0, cell, False, material, rings)
     for ring in range(1, count):
-        for cell in abreast(cells if rings.are_thin else 0):
-            nodes.resistance[walls + ring, cell] = _between(ring, cell, True, material, rings)
-        for cell in abreast(0 if rings.are_thin else cells):
-            nodes.resistance[walls + ring, cell] = _between(ring, cell, False, material, rings)
+        if rings.are_thin:
+            _link_ring(ring, True, material, rings, nodes.resistance[walls + ring])
+        else:
+            _link_ring(ring, False, material, rings, nodes.resistance[walls + ring])
     return unproven
 
 
 @kernel
 def _number_layers(sharp: bool, rings: Out[Rings]) -> tuple[int, int]:
-    """Number each unbroken layer of melt. Returns the most that a cell has, and the parts up to the last with melt.
+    """Number each unbroken layer of melt. Returns the most that a cell has, and the rings up to the last with melt.
 
     A layer reaches from the tube or a front to the next front. Solid parts two layers for as long as any
     of it is left, however much thinner than a ring it is.
     """
-    liquid, layers, cells, wet = rings.liquid, rings.layers, len(rings.square), 2 * len(rings.masses)
-    while wet > 1 and not _any_melt(liquid[wet - 1]):
+    liquid, layers, cells, wet = rings.liquid, rings.layers, len(rings.square), len(rings.masses)
+    while wet > 1 and not (_any_melt(liquid[2 * wet - 1]) or _any_melt(liquid[2 * wet - 2])):
         wet -= 1
     for cell in abreast(cells):
-        rings.layer[0, cell] = layers[cell] = 1.0 if liquid[0, cell] > TRACE else 0.0
-    for index in range(1, wet):
-        may_part = sharp and index % 2 == 1
+        layers[cell] = 0.0
+    for ring in range(wet):
+        inner, outer, before = 2 * ring, 2 * ring + 1, max(2 * ring - 1, 0)
         for cell in abreast(cells):
-            is_wet, has_front = liquid[index, cell] > TRACE, is_mixed(rings.fraction[index // 2 + 1, cell])
-            is_parted = (liquid[index - 1, cell] <= TRACE) | (may_part & has_front)
-            layers[cell] = number = layers[cell] + (1.0 if is_wet & is_parted else 0.0)
-            rings.layer[index, cell] = number if is_wet else 0.0
+            first, second = liquid[inner, cell] > TRACE, liquid[outer, cell] > TRACE
+            is_parted = (not first) | (sharp & is_mixed(rings.fraction[ring + 1, cell]))
+            number = layers[cell] + (1.0 if first & ((ring == 0) | (liquid[before, cell] <= TRACE)) else 0.0)
+            layers[cell] = following = number + (1.0 if second & is_parted else 0.0)
+            rings.layer[inner, cell], rings.layer[outer, cell] = number if first else 0.0, following if second else 0.0
     most = 0.0
     for cell in range(cells):
         most = max(most, layers[cell])
@@ -189,35 +201,42 @@ def _any_melt(liquid: Vector) -> bool:
 @kernel
 def _stir(material: Material, sharp: bool, nodes: Nodes, surface: Vector, rings: Out[Rings]) -> bool:
     """Treat each layer of melt as an annulus in natural convection."""
-    (layers, parts), cells, unproven = _number_layers(sharp, rings), len(surface), False
-    to_shell = parts == 2 * len(rings.masses)
+    (layers, wet), cells, unproven = _number_layers(sharp, rings), len(surface), False
+    to_shell, layer, share, liquid = wet == len(rings.masses), rings.layer, rings.share, rings.liquid
     least = -math.inf if nodes.stage == SUPERCOOLED else 0.0  # the coldest that the melt can be
     melt, inner, coldest, hottest = rings.melt, rings.inner, rings.coldest, rings.hottest
     for count in range(layers):
-        number = count + 1.0
+        number, stirred = count + 1.0, False
         for cell in abreast(cells):
             at_tube = max(surface[cell], least)
-            coldest[cell] = hottest[cell] = at_tube if rings.layer[0, cell] == number else 0.0
-            melt[cell], inner[cell] = 0.0, rings.start[parts - 1, cell]
-        for index in range(parts):
-            mass, row = rings.masses[index // 2], nodes.walls + index // 2
+            coldest[cell] = hottest[cell] = at_tube if layer[0, cell] == number else 0.0
+            melt[cell], inner[cell] = 0.0, rings.start[2 * wet - 1, cell]
+        for ring in range(wet):
+            mass, first, second = rings.masses[ring], 2 * ring, 2 * ring + 1
             for cell in abreast(cells):
-                within = rings.layer[index, cell] == number
-                own, excess = mass * rings.share[index, cell] * rings.liquid[index, cell], nodes.excess[row, cell]
-                start, so_far = rings.start[index, cell], melt[cell]
-                innermost, cold, hot = inner[cell], coldest[cell], hottest[cell]
-                melt[cell], inner[cell] = so_far + own * within, start if within & (so_far == 0.0) else innermost
-                coldest[cell] = min(cold, excess if within else cold)
-                hottest[cell] = max(hot, excess if within else hot)
+                has_first, has_second = layer[first, cell] == number, layer[second, cell] == number
+                own = share[first, cell] * liquid[first, cell] * has_first
+                melt[cell] += mass * (own + share[second, cell] * liquid[second, cell] * has_second)
+                start, later, excess = (
+                    rings.start[first, cell],
+                    rings.start[second, cell],
+                    nodes.excess[nodes.walls + ring, cell],
+                )
+                innermost, cold, hot, within = inner[cell], coldest[cell], hottest[cell], has_first | has_second
+                inner[cell] = min(innermost, start if has_first else later if has_second else innermost)
+                coldest[cell], hottest[cell] = (
+                    min(cold, excess if within else cold),
+                    max(hot, excess if within else hot),
+                )
         for cell in abreast(cells):
             outer, cold = inner[cell] + melt[cell] / (math.pi * material.density_liquid), coldest[cell]
-            cold = cold if to_shell & (rings.layer[parts - 1, cell] == number) else 0.0
+            cold = cold if to_shell & (layer[2 * wet - 1, cell] == number) else 0.0
             melt[cell], beyond = melt_convection(material, inner[cell], outer, cold, hottest[cell])
-            unproven |= beyond
-        for index in range(parts):
+            unproven, stirred = unproven | beyond, stirred | (melt[cell] > 1.0)
+        for index in range(2 * wet if stirred else 0):
             for cell in abreast(cells):
-                stirred, other = melt[cell], rings.stirring[index, cell]
-                rings.stirring[index, cell] = stirred if rings.layer[index, cell] == number else other
+                own, other = melt[cell], rings.stirring[index, cell]
+                rings.stirring[index, cell] = own if layer[index, cell] == number else other
     return unproven
 
 

@@ -41,7 +41,7 @@ def lay_out_store(start: Start, mesh: Mesh, chain: Chain) -> tuple[Floats, Float
         densities = inventory.material.density_solid, inventory.material.density_liquid
         rings.are_thin = bool((np.diff(sections) < (THIN - 1) * min(densities) / max(densities) * sections[:-1]).all())
         chain.shape, chain.find_resistances = rings, ring_resistances
-    rings.masses = shares * mass
+    rings.masses, rings.uneven = shares * mass, np.zeros(len(shares) + 2)
     rings.fill(2 * mesh.rings, mesh.cells)
 
     enthalpies, rings.growing = np.full(len(shares), inventory.enthalpy), float(fraction < 0.5)
