@@ -96,7 +96,8 @@ def _take_leg(
     outcome, stirred = chain.whole if leg == _WHOLE else chain.halves, not (chain.has_rings or chain.is_exposed)
     before = chain.half_way if leg == _SECOND_HALF else contents.nodes
     after = chain.half_way if leg == _FIRST_HALF else outcome.enthalpy
-    assume_pieces(system.pcm, nodes, before, chain.whole.enthalpy if leg == _SECOND_HALF else before, solver)
+    if leg != _FIRST_HALF:  # which begins with the pieces that the whole step has found
+        assume_pieces(system.pcm, nodes, before, chain.whole.enthalpy if leg == _SECOND_HALF else before, solver)
     rate, unsettled = 0.0, len(nodes.masses)
     for attempt in range(_PASSES):
         if chain.has_fins:
