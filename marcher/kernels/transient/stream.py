@@ -153,14 +153,18 @@ def take_rises(first: Vector, coldest: float, hottest: float, stream: Out[Stream
     Were it flat, a cell of a high NTU would mix the fluid as a tank does, and be only of first order.
     """
     faces, cells = stream.faces, len(stream.heat)
-    for cell in range(cells if cells > 2 else 0):
-        middle = min(max(cell, 1), cells - 2)
-        before = (first[middle] - first[middle - 1]) / (faces[middle + 1] - faces[middle - 1])
-        after = (first[middle + 1] - first[middle]) / (faces[middle + 2] - faces[middle])
-        slope = 2.0 * before * after / (before + after) if before * after > 0.0 else 0.0  # van Leer's
+    if cells < 3:
+        return
+    slopes, sign = stream.rise, 1.0 if stream.forward else -1.0
+    for cell in abreast(1, cells - 1):
+        before = (first[cell] - first[cell - 1]) * (faces[cell + 2] - faces[cell])
+        after = (first[cell + 1] - first[cell]) * (faces[cell + 1] - faces[cell - 1])
+        spans = (faces[cell + 2] - faces[cell]) * (faces[cell + 1] - faces[cell - 1])
+        slopes[cell] = 4.0 * before * after / ((before + after) * spans) if before * after > 0.0 else 0.0  # van Leer's
+    slopes[0], slopes[cells - 1] = slopes[1], slopes[cells - 2]
+    for cell in abreast(cells):
         room = 2.0 * max(min(first[cell] - coldest, hottest - first[cell]), 0.0)
-        rise = clip(2.0 * slope * (faces[cell + 1] - faces[cell]), -room, room)
-        stream.rise[cell] = rise if stream.forward else -rise
+        stream.rise[cell] = sign * clip(slopes[cell] * (faces[cell + 1] - faces[cell]), -room, room)
 
 
 @kernel
