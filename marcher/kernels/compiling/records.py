@@ -96,6 +96,7 @@ class Record(metaclass=_Closed):
 
     fields: ClassVar[dict[str, tuple[int, Any]]] = {}  # the offset and the kind of each
     size: ClassVar[int] = 0
+    _arrays: ClassVar[list[tuple[str, int]]]  # the linked ones, with their dimensions
     __slots__ = ("_held", "_whole_numbers", "address", "memory")
     memory: Floats
     address: int
@@ -110,6 +111,7 @@ class Record(metaclass=_Closed):
                 offset += -offset % _CACHE_LINE
             cls.fields[name], offset = (offset, kind), offset + _words(kind)
         cls.size = offset
+        cls._arrays = [(name, kind.dimensions) for name, (_, kind) in cls.fields.items() if isinstance(kind, Linked)]
         for name, (offset, kind) in cls.fields.items():
             setattr(cls, name, _field(name, offset, kind))
 
@@ -128,16 +130,16 @@ class Record(metaclass=_Closed):
 
     def fill(self, rows: int, length: int) -> None:
         """Give each array that it still lacks the usual size."""
-        for name, (_, kind) in self.fields.items():
-            if isinstance(kind, Linked) and getattr(self, name) is None:
-                setattr(self, name, aligned_zeros(*(rows, length)[-kind.dimensions :]))
+        for dimensions, shape in ((1, (length,)), (2, (rows, length))):
+            names = [name for name, own in self._arrays if own == dimensions and name not in self._held]
+            size = math.prod(shape)
+            block = aligned_zeros(len(names), size + -size % _CACHE_LINE) if names else ()
+            for name, array in zip(names, block, strict=True):
+                setattr(self, name, array[:size].reshape(shape))
 
     def values(self) -> tuple[Floats, dict[str, Any]]:
         """A copy of all that it holds, for `restore`. It must hold no other record."""
-        arrays = {
-            name: getattr(self, name).copy() for name, (_, kind) in self.fields.items() if isinstance(kind, Linked)
-        }
-        return self.memory.copy(), arrays
+        return self.memory.copy(), {name: getattr(self, name).copy() for name, _ in self._arrays}
 
     def restore(self, values: tuple[Floats, dict[str, Any]]) -> None:
         self.memory[:], arrays = values

@@ -181,30 +181,39 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     if chain.has_rings:
         loss = inventory.loss_conductance / (tube.length * tube.count)
         nodes.resistance[rows] = 1 / loss if loss else math.inf
+    contents.nodes[walls:], contents.parcels = enthalpies[:, None], _NO_MATRIX
+    contents.surface = np.full(cells, inventory.temperature - system.datum)
+    contents.coldest = contents.hottest = inventory.temperature
+    contents.temperature_swing = LEAST_TEMPERATURE_SWING
+    if holds_heat:
+        _hold_heat(start, mesh, chain)
+    if holds_heat or walls or not case.store:
+        _fill_tube(start, chain, contents)
+    return chain
 
-    # The fluid, the wall and the outer surface at time zero.
+
+def _fill_tube(start: Start, chain: Chain, contents: Contents) -> None:
+    """The fluid, the wall and the outer surface at time zero."""
+    case, system, faces, cells = start.case, chain.system, chain.stream.faces, len(chain.surface)
     profile, held = start.marched.profile, start.tube_temperature
     if held is None:
         along = profile["bulk_temperature"][:: 1 if start.inflow.mass_flow >= 0 else -1]
-        x = profile["x"] if start.inflow.mass_flow >= 0 else tube.length - profile["x"][::-1]
+        x = profile["x"] if start.inflow.mass_flow >= 0 else required(case.tube).length - profile["x"][::-1]
         held = Along.model_construct(x=x, value=np.clip(along, start.packed.fluid.lowest, start.packed.fluid.highest))
     means, rises = over_cells(held, faces)
-    contents.nodes[:walls], contents.nodes[walls:] = means - system.datum, enthalpies[:, None]
-    contents.surface = np.full(cells, inventory.temperature - system.datum) if case.store else means - system.datum
-    known: list[Any] = [
-        *(held.value if isinstance(held, Along) else [held]),
-        *([inventory.temperature] if case.store else []),
-    ]
+    contents.nodes[: chain.nodes.walls] = means - system.datum
+    known: list[Any] = [*held.value] if isinstance(held, Along) else [held]
+    if case.store:
+        known.append(start.inventory.temperature)
+    else:
+        contents.surface = means - system.datum
     known += case.outside.temperature.value if isinstance(case.outside.temperature, Along) else []
-    contents.coldest, contents.hottest, contents.temperature_swing = min(known), max(known), LEAST_TEMPERATURE_SWING
-    contents.parcels = _NO_MATRIX
-    if holds_heat:
-        _hold_heat(start, mesh, chain)
+    contents.coldest, contents.hottest = min(known), max(known)
+    if chain.holds_heat:
         ends, places = np.unique([means - rises / 2, means + rises / 2], return_inverse=True)
         near, far = np.array([fluid_enthalpy(system, end) for end in ends])[places].reshape(2, cells)
         contents.parcels, contents.parcel_count = np.zeros((_PARCELS_TO_A_CELL * (cells + 4), 3)), cells
         contents.parcels[:cells] = np.column_stack([faces[1:], near, far])
-    return chain
 
 
 def _hold_heat(start: Start, mesh: Mesh, chain: Chain) -> None:

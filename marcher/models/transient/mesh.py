@@ -105,5 +105,7 @@ def wall_nodes(tube: Tube, rings: int, holds_heat: bool, *, with_fins: bool) -> 
 
 def ring_shares(tube_radius: float, section: float, rings: int) -> Floats:
     """Of the mass. Even in ln r, as the resistance is, and finer still at the tube, where every front begins."""
-    squares = np.expm1(math.log1p(section / (math.pi * tube_radius**2)) * np.linspace(0, 1, rings + 1) ** _RING_GRADING)
-    return np.asarray(np.diff(squares) / squares[-1])
+    squares = np.expm1(
+        math.log1p(section / (math.pi * tube_radius**2)) * (np.arange(rings + 1) / rings) ** _RING_GRADING
+    )
+    return np.asarray((squares[1:] - squares[:-1]) / squares[-1])
