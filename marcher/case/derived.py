@@ -11,13 +11,15 @@ from marcher.case.keys import required, with_values
 from marcher.kernels.laws.fins import annular_fin_efficiency, straight_fin_efficiency
 from marcher.properties.solids import BY_ANY_NAME, Solid
 
+_UNNAMED = Solid()
 AnyTables = TypeVar("AnyTables", bound=tables.Tables)
 
 
 def solid_of(layer: tables.Layer) -> Solid:
     """The built-in, if one is named, under the layer's own keys."""
+    named = BY_ANY_NAME[layer.material] if layer.material else _UNNAMED
     own = {name: value for name in Solid._fields[:3] if (value := getattr(layer, name)) is not None}
-    return (BY_ANY_NAME[layer.material] if layer.material else Solid())._replace(**own)
+    return named._replace(**own) if own else named
 
 
 def solids_of(tube: tables.Tube) -> list[tables.Layer]:
@@ -45,9 +47,12 @@ def measured_offset(case: tables.Tables) -> float:
 
 def holds_heat(case: tables.Tables) -> bool:
     """Whether the fluid and the wall of a case over time hold heat."""
-    if case.tube is None or case.tube.holds_heat is not None:
-        return bool(case.tube and case.tube.holds_heat)
-    return case.store is None or any(is_known(solid_of(layer).density) for layer in solids_of(case.tube))
+    if (tube := case.tube) is None or tube.holds_heat is not None:
+        return bool(tube and tube.holds_heat)
+    if case.store is None:
+        return True
+    solids = solids_of(tube)
+    return bool(solids) and any(is_known(solid_of(layer).density) for layer in solids)
 
 
 def is_radial(case: tables.Tables) -> bool:

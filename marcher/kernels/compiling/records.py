@@ -97,11 +97,12 @@ class Record(metaclass=_Closed):
     fields: ClassVar[dict[str, tuple[int, Any]]] = {}  # the offset and the kind of each
     size: ClassVar[int] = 0
     _arrays: ClassVar[list[tuple[str, int]]]  # the linked ones, with their dimensions
-    __slots__ = ("_held", "_whole_numbers", "address", "memory")
-    memory: Floats
+    __slots__ = ("_block", "_held", "_start", "_whole_numbers", "address")
     address: int
+    _block: Floats  # which it shares with its parts; it lies in that from `_start` on
+    _whole_numbers: memoryview  # the same words
+    _start: int
     _held: dict[str, Any]  # its parts that Python has seen, and what it links to, which is so kept alive
-    _whole_numbers: memoryview
 
     def __init_subclass__(cls) -> None:
         cls.fields, offset = {}, 0
@@ -116,13 +117,16 @@ class Record(metaclass=_Closed):
             setattr(cls, name, _field(name, offset, kind))
 
     def __init__(self, **values: Any) -> None:
-        self._lie_in(block := aligned_zeros(self.size), _address(block), 0)
+        self._block = block = np.zeros(self.size + _CACHE_LINE)
+        address = _address(block)
+        self._start = start = -address // 8 % _CACHE_LINE
+        self.address, self._whole_numbers, self._held = address + 8 * start, block.data.cast("B").cast("q"), {}
         for name, value in values.items():
             setattr(self, name, value)
 
-    def _lie_in(self, block: Floats, start: int, offset: int) -> None:
-        self.memory, self.address, self._held = block[offset : offset + self.size], start + 8 * offset, {}
-        self._whole_numbers = self.memory.data.cast("B").cast("q")
+    @property
+    def memory(self) -> Floats:
+        return self._block[self._start : self._start + self.size]
 
     def replace(self, **changes: Any) -> Self:
         """A copy with some fields changed. Linked arrays are shared with it."""
@@ -150,9 +154,12 @@ class Record(metaclass=_Closed):
 
 
 def _address(array: Any) -> int:
-    if array.size and array.flags.writeable:
-        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # three times as quick as NumPy's
-    return int(array.ctypes.data) if array.size else 0
+    try:
+        return (
+            ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
+        )  # three times as quick as NumPy's
+    except TypeError:  # it may not be written
+        return int(array.ctypes.data)
 
 
 def aligned_zeros(*shape: int) -> Floats:
@@ -164,21 +171,23 @@ def aligned_zeros(*shape: int) -> Floats:
 def _field(name: str, offset: int, kind: Any) -> property:
     """How Python reads and writes a field."""
     end = offset + _words(kind)
+    layout = (np.dtype(kind.dtype), kind.dimensions, True) if isinstance(kind, Linked) else None
 
     def set_float(record: Record, value: float) -> None:
-        record.memory[offset] = value
+        record._block[record._start + offset] = value
 
     def set_whole(record: Record, value: int) -> None:
-        record._whole_numbers[offset] = int(value)
+        record._whole_numbers[record._start + offset] = int(value)
 
     def set_words(record: Record, values: Any) -> None:
         record.memory[offset:end] = values
 
     def get_part(record: Record) -> Any:
-        if name not in record._held:
+        if (part := record._held.get(name)) is None:
             record._held[name] = part = kind.__new__(kind)
-            part._lie_in(record.memory, record.address, offset)
-        return record._held[name]
+            part._block, part._whole_numbers, part._held = record._block, record._whole_numbers, {}
+            part._start, part.address = record._start + offset, record.address + 8 * offset
+        return part
 
     def set_part(record: Record, value: Record) -> None:
         for field in kind.fields:
@@ -192,18 +201,18 @@ def _field(name: str, offset: int, kind: Any) -> property:
 
     def link(record: Record, array: Any) -> None:
         if array is not None:
-            assert (array.dtype, array.ndim, array.flags.c_contiguous) == (kind.dtype, kind.dimensions, True)
-            words, record._held[name] = record._whole_numbers, array
-            words[offset], words[offset + 1], words[end - 1] = _address(array), array.shape[0], array.shape[-1]
+            words, first, shape, record._held[name] = record._whole_numbers, record._start + offset, array.shape, array
+            assert (array.dtype, len(shape), array.flags.c_contiguous) == layout
+            words[first], words[first + 1], words[first + len(shape)] = _address(array), shape[0], shape[-1]
 
     def refer(record: Record, other: Any) -> None:
         if other is not None:
-            record._whole_numbers[offset], record._held[name] = other.address, other
+            record._whole_numbers[record._start + offset], record._held[name] = other.address, other
 
     if kind is float:  # as NumPy's, which a kernel that is not compiled may divide by zero
-        return property(lambda record: record.memory[offset], set_float)
+        return property(lambda record: record._block[record._start + offset], set_float)
     if kind in (int, bool):
-        return property(lambda record: kind(record._whole_numbers[offset]), set_whole)
+        return property(lambda record: kind(record._whole_numbers[record._start + offset]), set_whole)
     if is_tuple(kind):
         return property(lambda record: kind._make(record.memory[offset:end]), set_words)
     if is_record(kind):

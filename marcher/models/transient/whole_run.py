@@ -55,16 +55,22 @@ class _Finished(NamedTuple):
 
     def raised(self) -> list[Raised]:
         start = self.driver.start
-        rows = start.timeline.between(0.0, self.driver.time)
-        # The inlet's first step from the store's temperature, and every change after it.
-        entering = rows[rows[:, MASS_FLOW] != 0, TEMPERATURE]
-        travel = np.abs(entering[1:] - entering[:-1]).sum()
-        travel += abs(entering[0] - start.inventory.temperature) if start.case.store and len(entering) else 0.0
-        raised = raised_by(self.driver, self.outcome, self.errors, travel, np.abs(rows[:, MASS_FLOW]).max())
+        raised = raised_by(self.driver, self.outcome, self.errors, *_travel_and_flow(start, self.driver.time))
         return raised + [Raised(Flag.UNUSED_INPUT.value, 0.0, self.driver.time)] * bool(self.shortfall)
 
     def figures(self) -> dict[str, Any]:
         return self.opening | self.driver.figures(self.outcome) | {"history_error_estimate": self.errors.outlet}
+
+
+def _travel_and_flow(start: Start, end: float) -> tuple[float, float]:
+    """How far the inlet's temperature has gone up and down, from the store's own on, and the largest flow."""
+    first = start.inventory.temperature if start.case.store else None
+    if start.case.inlet.schedule is None:
+        _, inlet, flow, *_ = start.timeline.rows[0].tolist()
+        return abs(inlet - first) if first and flow else 0.0, abs(flow)
+    rows = start.timeline.between(0.0, end)
+    entering = rows[rows[:, MASS_FLOW] != 0, TEMPERATURE]
+    return np.abs(np.diff(entering, prepend=first or entering[:1])).sum(), np.abs(rows[:, MASS_FLOW]).max()
 
 
 def _checked_start(case: Case) -> Start:
