@@ -14,7 +14,7 @@ from marcher.kernels.tube.lanes import Cell
 
 _SAME_PLACE = 1e-13
 MOST_PARTS = 8  # into which the transition may cut a cell
-_RATE_CHANGE = 2.0  # over the number of cells: the share by which the rate may change within one
+_RATE_CHANGE = 3.0  # over the number of cells: the share by which the rate may change within one
 _REACHED = 0.02  # of the last cell; a kink so near counts as met
 _APPROACH = 0.8  # the share of the foreseen way to a kink that one cell takes
 
