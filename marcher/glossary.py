@@ -3,9 +3,9 @@
 Heat is positive into the fluid; rates and flows are for all tubes together. None: does not apply.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, make_dataclass
 from functools import cache
-from typing import Annotated, Any, NamedTuple, get_type_hints
+from typing import Annotated, Any, NamedTuple, Self, get_type_hints
 
 import numpy as np
 
@@ -25,6 +25,14 @@ _H = "W/(m^2*K)"
 class _Section:
     __slots__ = ()
 
+    @classmethod
+    def _of(cls, *values: Any, **named: Any) -> Self:
+        """The same as calling the class. That takes a call for each frozen field, and a tenth of a short run."""
+        kind: type = cls
+        section: Self = _thawed(kind)(*values, **named)
+        section.__class__ = cls
+        return section
+
     def to_dict(self) -> dict[str, Any]:
         """The values by name, None included. That of a profile or a history makes a data frame."""
         return {name: getattr(self, name) for name in type(self).__annotations__}
@@ -40,6 +48,13 @@ class _Section:
 
     def _repr_html_(self) -> str:
         return columns_html(self._columns())
+
+
+@cache
+def _thawed(section: Any) -> type:
+    """A class with the same fields, which are not frozen."""
+    own = [(each.name, Any, field(default=each.default)) for each in fields(section)]
+    return make_dataclass(section.__name__, own, bases=(_Section,), slots=True)
 
 
 @dataclass(frozen=True, slots=True)

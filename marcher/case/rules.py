@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,10 +43,12 @@ def enforce(case: Tables, rules: Iterable[Rule]) -> None:
 
 
 def value_rules(case: Tables) -> Iterator[Rule]:
-    fluids = ("fluid", case.fluid.name), ("outside", case.outside.fluid)
-    for table, fluid in (*fluids, ("jacket.fluid", case.jacket.fluid.name)) if case.jacket else fluids:
+    outside = case.outside
+    fluids = [("fluid", case.fluid, case.fluid.name), ("outside", outside, outside.fluid)]
+    fluids += [("jacket.fluid", case.jacket.fluid, case.jacket.fluid.name)] if case.jacket else []
+    for table, held, fluid in fluids:
         for key in FRACTIONS:
-            if fluid and (fraction := attrgetter(f"{table}.{key}")(case)) is not None:
+            if fluid and (fraction := getattr(held, key)) is not None:
                 yield Rule((f"{table}.{key}",), *fraction_holds(fluid, key, fraction))
     if case.bank:
         yield from _bank_rules(case.bank)
@@ -67,8 +68,9 @@ def value_rules(case: Tables) -> Iterator[Rule]:
     if (depth := case.outside.burial_depth) is not None:
         remedy = "the tube would stick out of the ground; give the depth of its axis, which is over its outer radius"
         yield Rule(("outside.burial_depth", *_BORE, "tube.wall"), 2 * depth > derived.outer_diameter(tube), remedy)
-    for key in ("outside.temperature", "outside.heat_flux", "tube.temperature"):
-        if along := curve_of(attrgetter(key)(case)):
+    given = outside.temperature, outside.heat_flux, tube.temperature
+    for key, value in zip(("outside.temperature", "outside.heat_flux", "tube.temperature"), given, strict=True):
+        if along := curve_of(value):
             remedy = f"the points end at x = {show(along.x[-1], 'm', count=4)}; give them up to the tube's end"
             yield Rule((key, "tube.length"), tube.length <= along.x[-1] * (1 + 1e-9), remedy)
     if tube.fins:

@@ -78,10 +78,12 @@ class Table(BaseModel):
     def _with_key(self, name: str, value: Any) -> Self:
         """`model_copy` for one key, in a quarter of its time. A [solve] makes a copy for each trial."""
         twin, private = object.__new__(type(self)), self.__pydantic_private__
-        object.__setattr__(twin, "__dict__", self.__dict__ | {name: value})
-        object.__setattr__(twin, "__pydantic_fields_set__", self.__pydantic_fields_set__ | {name})
-        object.__setattr__(twin, "__pydantic_private__", private and private.copy())
-        object.__setattr__(twin, "__pydantic_extra__", None)
+        put, fields = object.__setattr__, self.__dict__.copy()
+        fields[name] = value
+        put(twin, "__dict__", fields)
+        put(twin, "__pydantic_fields_set__", self.__pydantic_fields_set__ | {name})
+        put(twin, "__pydantic_private__", private and private.copy())
+        put(twin, "__pydantic_extra__", None)
         return twin
 
 

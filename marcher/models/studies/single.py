@@ -45,17 +45,17 @@ def answer(case: Case, progress: Progress | None = None) -> Answer:
     case, solved = prepared(case, progress)
     if is_over_time(case):
         run = run_over_time(case, progress)
-        summary, history = Summary(**run.figures, solved=solved.value), dated(run.history, case)
+        summary, history = Summary._of(**run.figures, solved=solved.value), dated(run.history, case)
         warnings = run.warnings + input_notices(case) + solved.warnings(case, run.history)
         return Answer(case, summary, run.profile, history, run.front, warnings, run.cycles)
     if model := model_of(case):
         found = model.run_one(case)
         warnings = found.warnings + input_notices(case) + solved.warnings(case)
-        return Answer(case, Summary(**found.figures, solved=solved.value), found.profile, None, None, warnings)
+        return Answer(case, Summary._of(**found.figures, solved=solved.value), found.profile, None, None, warnings)
     packed = pack(case)
     marched = march_one(packed)
     require_marched(case, packed, marched)
-    summary = Summary(**steady_figures(packed, marched), solved=solved.value)
+    summary = Summary._of(**steady_figures(packed, marched), solved=solved.value)
     flags = notices.steady_flags(case, packed, marched)
     warnings = (
         notices.grouped(flags, lambda flag: notices.steady_sentence(flag, case, packed, marched)) if flags else ()

@@ -43,7 +43,7 @@ _SMOOTH = frozenset(STEADY_FIGURES) - {"error_estimate", "energy_residual", "cor
 _LONE_CELLS, _CLOSE_CELLS = 2, 8
 _SCOUTING_CELLS = 4  # enough to tell where the roots are, which are then found on the case's own mesh
 _TRIALS_AT_ONCE = 15_000
-_MOST_LANDMARKS = 96
+_MOST_LANDMARKS, _NO_LANDMARKS = 96, np.zeros(0)
 # Errors of a figure, in K for a temperature and otherwise relative:
 _STEP = 1e-3, 5e-4  # by which it may step where its mesh is refined
 _SCOUTING_ERROR = 0.5, 0.02
@@ -86,7 +86,7 @@ def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
             return values * np.nan
         cells = min(packed.cells or _CLOSE_CELLS, _CLOSE_CELLS if closely else _LONE_CELLS)
         found = march_roughly(packed, values.size, name, case.bank.rows if case.bank else cells)
-        return np.asarray(found.reshape(values.shape) - targets[:, None])
+        return found.reshape(values.shape) - targets[:, None]
 
     def miss(values: Any) -> Any:
         packed = pack_at_time_zero(with_values(case, given | {solve.vary: values if size > 1 else float(values)}))
@@ -134,7 +134,7 @@ def _solve(case: Case, columns: Columns, size: int, progress: Progress | None) -
 
 def _landmarks(case: Case) -> Floats:
     """A figure turns with the points of the outside as the tube grows, and with a schedule's rows as a run does."""
-    vary, points = required(case.solve).vary, np.zeros(0)
+    vary, points = required(case.solve).vary, _NO_LANDMARKS
     curves = [curve for given in (case.outside.temperature, case.outside.heat_flux) if (curve := curve_of(given))]
     if vary == "tube.length" and curves:
         points = np.unique([x for curve in curves for x in curve.x])

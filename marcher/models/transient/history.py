@@ -94,7 +94,7 @@ class Recording:
         absent += [] if derived.holds_heat(case) else ["held_energy"]
         absent += [] if setup.with_friction else ["pressure_drop"]
         columns.update(dict.fromkeys(absent))
-        return History(**columns)
+        return History._of(**columns)
 
     def front(self) -> Front | None:
         if not self._chain:

@@ -40,4 +40,4 @@ def steady_figures(packed: Packed, marched: Marched) -> dict[str, Any]:
 def profile_of(packed: Packed, marched: Marched, **more: Any) -> Profile:
     rows, first, unknown = marched.rows, marched.rows[:, 0].tolist(), packed.unknown
     columns: Any = [None if name in unknown or math.isnan(first[row]) else rows[row] for name, row in _PROFILE_ROWS]
-    return Profile(*columns, **more)
+    return Profile._of(*columns, **more)

@@ -99,26 +99,23 @@ def _is_column(value: Any) -> bool:
 
 def pack(case: Case) -> Packed:
     """With a store, the caller sets the inlet and the outside temperature for each moment."""
-    fluid, outer_fluid, outside = phases.inner_fluid(case), phases.outer_fluid(case), case.outside
-    values = (
-        _tube(case.tube, outside.only_flux) | _outside(outside, case.store is not None)
-        if case.tube
-        else _bank(required(case.bank))
-    )
+    tube, inlet, inside, outside = case.tube, case.inlet, case.inside, case.outside
+    fluid, outer_fluid, flux = phases.inner_fluid(case), phases.outer_fluid(case), outside.only_flux
+    values = _tube(tube, flux) | _outside(outside, case.store is not None) if tube else _bank(required(case.bank))
     if (outer_h := derived.outer_h(case)) is not None:
         values["outer_h"] = outer_h + WEAK_FILM
-    if case.tube and case.tube.fins and outside.convection:
-        values |= _fins(case.tube, case.tube.fins)
+    if tube and tube.fins and outside.convection:
+        values |= _fins(tube, tube.fins)
     own, gaseous, metallic = _fluid(case, fluid)
     values |= own
-    if case.inlet.temperature is not None:
-        values |= {"inlet_temperature": case.inlet.temperature, "tube_flow": _tube_flow(case, fluid, values)}
-    values["bypass"], values["h"] = case.inlet.bypass, _or(case.inside.h, STRONG_FILM) * case.inside.factor
-    values["extra_h"] = case.inside.factor - 1.0
+    if inlet.temperature is not None:
+        values["inlet_temperature"], values["tube_flow"] = inlet.temperature, _tube_flow(case, fluid, values)
+    values["bypass"], values["h"] = inlet.bypass, _or(inside.h, STRONG_FILM) * inside.factor
+    values["extra_h"] = inside.factor - 1.0
 
     law, friction = laws_of(case, fluid, values)
     values["size_flags"] = size_flags(case, law.by_regime, friction is not catalogue.NO_FRICTION)
-    knots, flux = _knots(outside), outside.only_flux
+    knots = _knots(outside)
     setup = setup_of(
         fluid,
         outer_fluid,
@@ -128,7 +125,7 @@ def pack(case: Case) -> Packed:
         wall_known=fluid is not CONSTANT or "wall_prandtl" in values,
         gaseous=gaseous,
         metallic=metallic,
-        buoyant=case.inside.buoyancy,
+        buoyant=inside.buoyancy,
         rough=_any(values.get("roughness", 0.0) > 0.0),
         only_flux=flux,
         radiating=outside.emissivity is not None,
@@ -262,9 +259,10 @@ def _bank(bank: Bank) -> dict[str, Any]:
 def _outside(outside: Outside, store: bool) -> dict[str, Any]:
     held = (store or outside.temperature is not None) and outside.emissivity is None
     temperature, flux = phases.at_inlet(outside.temperature), phases.at_inlet(outside.heat_flux)
+    surroundings = _or(outside.surroundings_temperature, 0.0)
     return {
-        "outside_temperature": _or(temperature, _or(outside.surroundings_temperature, 0.0)),
-        "surroundings_temperature": _or(outside.surroundings_temperature, 0.0),
+        "outside_temperature": _or(temperature, surroundings),
+        "surroundings_temperature": surroundings,
         "outside_flux": _or(flux, 0.0),
         "outer_h": _or(outside.h, STRONG_FILM if held else 0.0) + WEAK_FILM,
         "emissivity": _or(outside.emissivity, 0.0),

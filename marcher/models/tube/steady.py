@@ -99,7 +99,9 @@ def march_roughly(packed: Packed, rows: int, name: str, cells: int) -> Floats:
     """One figure of each row on a given mesh, without its errors; NaN where the march fails."""
     figures, packed = np.empty((len(FIGURES), rows)), packed if name in _OF_FRICTION else packed.without_pressure_drop()
     _axial(packed, packed.column_inputs(rows), figures, NO_PROFILE, cells, 0)
-    return np.where(figures[FIGURE["failure"]], np.nan, figures[FIGURE[name]])
+    found: Floats = figures[FIGURE[name]]
+    found[figures[FIGURE["failure"]] != 0] = np.nan
+    return found
 
 
 def march_rows(
@@ -145,13 +147,10 @@ def march_rows(
 def _axial(packed: Packed, inputs: Inputs, figures: Floats, profile: Floats, cells: int, other: int) -> int:
     """Fill `figures` and `profile`. Returns the number of its faces."""
 
-    def call() -> int:
-        return axial_march(
-            cells, other, packed.setup, packed.knots, *inputs, _thread_lanes(packed.setup), figures, profile
-        )
-
-    lengthy = cells * figures.shape[1] > CELLS_AT_ONCE and threading.current_thread() is threading.main_thread()
-    return _interruptible(call) if lengthy else call()
+    given = cells, other, packed.setup, packed.knots, *inputs
+    if cells * figures.shape[1] > CELLS_AT_ONCE and threading.current_thread() is threading.main_thread():
+        return _interruptible(lambda: axial_march(*given, _thread_lanes(packed.setup), figures, profile))
+    return axial_march(*given, _thread_lanes(packed.setup), figures, profile)
 
 
 def _thread_lanes(setup: Setup) -> Lanes:

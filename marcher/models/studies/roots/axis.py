@@ -53,7 +53,9 @@ class Axis:
     def within(self, places: Any) -> Any:
         """The values at these places, as far as the key's range reaches. A place that is NaN idles at its start."""
         values = np.exp(places * self._stride) if self._logarithmic else self._knee * np.sinh(places)
-        return np.minimum(np.fmax(values, self.low), self.high)
+        if values.ndim:
+            return np.minimum(np.fmax(values, self.low), self.high)
+        return min(values, self.high) if values > self.low else self.low
 
     def values(self, places: Floats) -> Floats:
         """The same, but whole if need be, and exact at the ends."""
