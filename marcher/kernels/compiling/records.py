@@ -92,7 +92,7 @@ class _Closed(type):
 
 
 class Record(metaclass=_Closed):
-    """A subclass's annotations are its fields. They start at zero."""
+    """A subclass's annotations are its fields. They start at zero, and arrays start empty."""
 
     fields: ClassVar[dict[str, tuple[int, Any]]] = {}  # the offset and the kind of each
     size: ClassVar[int] = 0
@@ -219,7 +219,10 @@ def _field(name: str, offset: int, kind: Any) -> property:
         return property(get_part, set_part)
     if isinstance(kind, InLanes):
         return property(get_lanes, set_lanes)
-    return property(lambda record: record._held.get(name), link if isinstance(kind, Linked) else refer)
+    if isinstance(kind, Linked):
+        empty = np.zeros((0,) * kind.dimensions, kind.dtype)
+        return property(lambda record: record._held.get(name, empty), link)
+    return property(lambda record: record._held.get(name), refer)
 
 
 def table_of(row: type) -> Any:

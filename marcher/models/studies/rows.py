@@ -218,4 +218,5 @@ def _run_over_time(batch: Batch, row: Any, case: Case, progress: Progress | None
         return
     batch.flags[row] = flags
     for name, values in batch.figures.items():
-        values[row] = np.nan if figures.get(name) is None else figures[name]
+        if (value := figures.get(name)) is not None:
+            values[row] = value

@@ -30,7 +30,6 @@ from marcher.models.transient.start import Start
 from marcher.models.transient.store.layout import lay_out_store
 from marcher.models.tube.packing import density_at
 
-_NO_MATRIX, _NO_VECTOR = np.zeros((0, 3)), np.zeros(0)
 _OUTSIDE_FIELD = np.array([float(OUTSIDE)])
 _PARCELS_TO_A_CELL = 16
 _JOINING = 0.1  # the tolerance of joining parcels, over that of a step
@@ -70,24 +69,22 @@ def track_of(start: Start, mesh: Mesh, like: Track | None = None) -> Track:
         ledger.inflow = inflow._replace(setpoint=math.nan)  # so that the controller has yet to answer
     contents.lowest = contents.highest = contents.mean = track.initial_mean = inventory.enthalpy
     contents.to_melt, contents.to_freeze = phases_left(inventory.pcm, inventory.stage, inventory.enthalpy)
-    contents.stage, contents.stages = inventory.stage, _NO_MATRIX
+    contents.stage = inventory.stage
     if is_lumped(case):
-        contents.nodes = contents.fluid = contents.parcels = _NO_MATRIX
-        contents.surface = _NO_VECTOR
         track.model = _stirred(start, mesh, system, like.model.lanes if like else Lanes())
         track.read, track.attempt, track.order = read_stirred, step_stirred, 3.0
     else:
         track.model = _chain(start, mesh, system, contents)
         track.read, track.attempt, track.order = read_chain, radial_step, 2.0
     _make_room(contents, track.trial.contents)
-    if derived.holds_heat(case) and start.tube_temperature is None:
+    if start.tube_temperature is None and derived.holds_heat(case):
         _relax(track, inflow)
     return track
 
 
 def _stirred(start: Start, mesh: Mesh, system: System, lanes: Lanes) -> Stirred:
-    store = Stirred(system=system, march=axial_march, cells=mesh.cells, lanes=lanes, nothing=_NO_MATRIX)
-    store.inputs, store.outside, store.panels = start.packed.inputs().common, _OUTSIDE_FIELD, _NO_MATRIX
+    store = Stirred(system=system, march=axial_march, cells=mesh.cells, lanes=lanes)
+    store.inputs, store.outside = start.packed.inputs().common, _OUTSIDE_FIELD
     store.temperature, store.figures = np.zeros((1, 1)), np.zeros((len(FIGURES), 1))
     drifts = start.case.control or (start.case.inlet.schedule and not start.timeline.is_held)
     if not (drifts or system.setup.linear):
@@ -133,8 +130,8 @@ def kept_state(track: Track) -> State:
 
 def _make_room(like: Contents, contents: Contents) -> None:
     for name in ("nodes", "stages", "surface", "fluid", "parcels"):
-        held = getattr(like, name)
-        setattr(contents, name, aligned_zeros(*held.shape) if held.size else held)
+        if (held := getattr(like, name)).size:
+            setattr(contents, name, aligned_zeros(*held.shape))
 
 
 def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chain:
@@ -168,7 +165,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     nodes.in_series = nodes.within_surface if chain.has_fins else rows
     nodes.walls, nodes.masses, nodes.widths = walls, masses, np.diff(faces)
     stream = chain.stream
-    stream.faces, stream.datum, stream.details = faces, system.datum, _NO_MATRIX
+    stream.faces, stream.datum, stream.details = faces, system.datum, np.zeros((0, cells))
     stream.found, contents.fluid = aligned_zeros(2, 6, cells)
     stream.leaving, stream.bulk, stream.specific_heat, stream.film, stream.series, stream.heat = stream.found
     chain.half_way, chain.whole.enthalpy, chain.halves.enthalpy, contents.nodes = aligned_zeros(4, rows, cells)
@@ -181,7 +178,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     if chain.has_rings:
         loss = inventory.loss_conductance / (tube.length * tube.count)
         nodes.resistance[rows] = 1 / loss if loss else math.inf
-    contents.nodes[walls:], contents.parcels = enthalpies[:, None], _NO_MATRIX
+    contents.nodes[walls:] = enthalpies[:, None]
     contents.surface = np.full(cells, inventory.temperature - system.datum)
     contents.coldest = contents.hottest = inventory.temperature
     contents.temperature_swing = LEAST_TEMPERATURE_SWING

@@ -31,7 +31,6 @@ _WORK_AT_ONCE = 400_000  # nodes stepped: some hundredths of a second
 # Of a change that is sure to come. Measured against the change so far alone, the first seconds would take most steps,
 # though the rings are too coarse to gain by that.
 _FORESEEN_SHARE = 0.1
-_NOTHING = np.zeros((0, 0))
 
 
 class Raised(NamedTuple):
@@ -59,7 +58,6 @@ class Driver:
         )
         run.instant = np.zeros(len(Column))
         run.recorder.interval = run.recorder.keep_at = math.inf
-        run.recorder.rows = run.recorder.fractions = run.recorder.radii = _NOTHING
         run.tally.first_raised, run.tally.last_raised = np.zeros((2, _FLAG_BITS))
         run.tally.turns = np.zeros((_TURNS_AT_ONCE, 4))
         self.begin()

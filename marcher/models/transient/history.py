@@ -65,6 +65,8 @@ class Recording:
     def _resize(self, rows: int) -> None:
         recorder = self._recorder
         for name, width in (("rows", len(Column)), ("fractions", self._cells), ("radii", self._cells)):
+            if not width:
+                continue
             grown = np.empty((rows, width))
             if recorder.count:
                 grown[: recorder.count] = getattr(recorder, name)[: recorder.count]
