@@ -49,19 +49,18 @@ def holds_heat(case: tables.Tables) -> bool:
     """Whether the fluid and the wall of a case over time hold heat."""
     if (tube := case.tube) is None or tube.holds_heat is not None:
         return bool(tube and tube.holds_heat)
-    if case.store is None:
-        return True
-    solids = solids_of(tube)
-    return bool(solids) and any(is_known(solid_of(layer).density) for layer in solids)
+    if case.store is None or not (tube.wall or tube.pipe or tube.fins):
+        return case.store is None
+    return any(is_known(solid_of(layer).density) for layer in solids_of(tube))
 
 
 def is_radial(case: tables.Tables) -> bool:
-    return case.store is not None and case.store.model == "radial"
+    return (store := case.store) is not None and store.model == "radial"
 
 
 def is_lumped(case: tables.Tables) -> bool:
     """Whether the one temperature of a stirred store is all that the case remembers."""
-    return case.store is not None and not is_radial(case) and not holds_heat(case)
+    return (store := case.store) is not None and store.model != "radial" and not holds_heat(case)
 
 
 def scheduled_ambient(case: tables.Tables) -> Floats | None:

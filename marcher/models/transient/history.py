@@ -57,7 +57,8 @@ class Recording:
         self._chain: Any = track.model if is_radial(case) and driver.start.inventory.melts else None
         self._cells = len(self._chain.nodes.widths) if self._chain else 0
         recorder.interval, recorder.side = interval, beside(track)
-        recorder.keep_at, recorder.kept = case.time.profile_at or math.inf, blank_state(track)
+        if case.time.profile_at:
+            recorder.keep_at, recorder.kept = case.time.profile_at, blank_state(track)
         if self._chain:
             recorder.rings, recorder.nodes, recorder.map_fronts = self._chain.rings, self._chain.nodes, map_fronts
         self._resize(math.ceil(expected_duration / interval) + 2)
