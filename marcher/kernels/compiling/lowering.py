@@ -23,7 +23,7 @@ OPTIONS = {
     "no_cfunc_wrapper": True,
     "_nrt": False,  # kernels allocate nothing, so they need no reference counts
 }
-_STAGGER = 3  # vectors of eight: half the lanes
+_STAGGER = 2  # vectors; LLVM takes only a power of two
 
 
 def _node(module: Any, *operands: Any) -> Any:
