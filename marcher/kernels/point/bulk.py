@@ -3,7 +3,15 @@
 from marcher.kernels.codes import Properties
 from marcher.kernels.compiling.jit import formula, kernel, singly
 from marcher.kernels.compiling.records import Out, Reals
-from marcher.kernels.point.fluid_table import at_enthalpy, enthalpy_at, find_rows, find_temperatures, read_row, rise_for
+from marcher.kernels.point.fluid_table import (
+    at_enthalpy,
+    enthalpy_at,
+    find_buckets,
+    find_temperatures,
+    read_row,
+    rise_for,
+    row_of,
+)
 from marcher.kernels.point.given import Given
 from marcher.kernels.point.setup import Setup
 from marcher.kernels.point.state import Bulk
@@ -53,9 +61,10 @@ def take_state(count: int, setup: Setup, given: Given, bulk: Out[Bulk]) -> None:
             bulk.temperature[i] = temperature_of(i, setup, given, bulk, bulk.enthalpy[i])
         return
     table, beyond = setup.fluid, False
-    find_rows(count, table, bulk.enthalpy, True, bulk.rows)
+    find_buckets(count, table, bulk.enthalpy, True, bulk.rows)
     for i in singly(count):
-        row = table[bulk.rows.row[i]]
+        bulk.rows.row[i] = index = row_of(i, table, True, bulk.rows)
+        row = table[index]
         bulk.gain[i], bulk.specific_heat[i], bulk.slope[i] = row.enthalpy, row.specific_heat, row.specific_heat_slope
     for i in range(count):
         bulk.rise[i] = rise_for(bulk.rows.key[i] - bulk.gain[i], bulk.specific_heat[i], bulk.slope[i])[0]

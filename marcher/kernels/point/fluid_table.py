@@ -51,6 +51,7 @@ NO_TABLE: Table = np.zeros(0, _ROW)
 class Rows(Record):
     """The scratch of a look-up in all lanes."""
 
+    bucket: Codes
     row: Codes
     key: Reals
 
@@ -106,17 +107,23 @@ def find_row(table: Table, key: float, by_enthalpy: bool) -> tuple[int, float]:
 
 
 @formula
-def find_rows(count: int, table: Table, keys: Reals, by_enthalpy: bool, found: Out[Rows]) -> None:
-    """The same for each lane. In short loops, the processor has many lanes under way at once."""
+def find_buckets(count: int, table: Table, keys: Reals, by_enthalpy: bool, found: Out[Rows]) -> None:
+    """The first half of that for each lane. In short loops, the processor has many lanes under way at once."""
     for i in abreast(count):
-        found.row[i], found.key[i] = _bucket_of(table, keys[i], by_enthalpy)
-    for i in singly(count):
-        found.row[i] = _row_in(table, found.row[i], found.key[i], by_enthalpy)
+        found.bucket[i], found.key[i] = _bucket_of(table, keys[i], by_enthalpy)
+
+
+@formula
+def row_of(lane: int, table: Table, by_enthalpy: bool, found: Rows) -> int:
+    """The second half."""
+    return _row_in(table, found.bucket[lane], found.key[lane], by_enthalpy)
 
 
 @kernel
 def find_temperatures(count: int, table: Table, temperatures: Reals, found: Out[Rows]) -> None:
-    find_rows(count, table, temperatures, False, found)
+    find_buckets(count, table, temperatures, False, found)
+    for i in singly(count):
+        found.row[i] = row_of(i, table, False, found)
 
 
 @formula
