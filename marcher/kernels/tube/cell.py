@@ -125,29 +125,33 @@ def correct_rate(count: int, ambient: Ambient, cell: Out[Cell]) -> None:
 
 
 @kernel
-def weigh_stage(count: int, stage: int, varying: bool, point: Point, cell: Out[Cell], totals: Out[Totals]) -> None:
-    """Add the stage's state to the cell's means and to the integrals along the tube."""
-    film, wall, ambient = point.film, point.wall, point.ambient
+def weigh_stage(count: int, stage: int, varying: bool, ambient: Ambient, cell: Out[Cell]) -> None:
+    """Add the stage's rate and target to the cell's means."""
     weight, opens_cell = STAGES[stage, WEIGHT], STAGES[stage, WINDOW_START] == 0.0
-    if opens_cell:
-        for i in range(count):
-            cell.mean_rate[i] = cell.drive[i] = cell.bend[i] = 0.0
-            cell.first_target[i] = target = ambient.equilibrium_enthalpy[i]
-            cell.lowest_target[i], cell.highest_target[i] = min(cell.enthalpy[i], target), max(cell.enthalpy[i], target)
+    for i in range(count if opens_cell else 0):
+        cell.first_target[i] = target = ambient.equilibrium_enthalpy[i]
+        cell.lowest_target[i], cell.highest_target[i] = min(cell.enthalpy[i], target), max(cell.enthalpy[i], target)
     for i in range(count if varying else 0):
         cell.lowest_target[i] = min(cell.lowest_target[i], ambient.equilibrium_enthalpy[i])
         cell.highest_target[i] = max(cell.highest_target[i], ambient.equilibrium_enthalpy[i])
     for i in range(count):
-        target, rate = ambient.equilibrium_enthalpy[i], cell.rate[i]
-        cell.mean_rate[i] += weight * rate
-        cell.bend[i] += STAGES[stage, BEND] * rate
-        cell.drive[i] += weight * rate * (target - cell.enthalpy[i])
-        stretch = weight * (cell.end[i] - cell.start[i])
+        rate, mean, bend, drive = cell.rate[i], cell.mean_rate[i], cell.bend[i], cell.drive[i]
+        if opens_cell:
+            mean = bend = drive = 0.0
+        cell.mean_rate[i], cell.bend[i] = mean + weight * rate, bend + STAGES[stage, BEND] * rate
+        cell.drive[i] = drive + weight * rate * (ambient.equilibrium_enthalpy[i] - cell.enthalpy[i])
+
+
+@kernel
+def integrate_stage(count: int, stage: int, point: Point, cell: Cell, totals: Out[Totals]) -> None:
+    """Add the stage's state to the integrals along the tube."""
+    for i in range(count):
+        stretch = STAGES[stage, WEIGHT] * (cell.end[i] - cell.start[i])
         totals.ntu[i] += stretch * cell.ntu_rate[i]
-        totals.h[i] += stretch * film.h[i]
-        totals.nusselt[i] += stretch * film.nusselt[i]
-        totals.supplied_flux[i] += stretch * ambient.flux[i]
-        totals.coldest_wall[i] = min(totals.coldest_wall[i], wall.outer_temperature[i])
+        totals.h[i] += stretch * point.film.h[i]
+        totals.nusselt[i] += stretch * point.film.nusselt[i]
+        totals.supplied_flux[i] += stretch * point.ambient.flux[i]
+        totals.coldest_wall[i] = min(totals.coldest_wall[i], point.wall.outer_temperature[i])
 
 
 @kernel
@@ -181,6 +185,15 @@ def weigh_friction(
 
 
 @kernel
+def _follow_target(count: int, ambient: Ambient, cell: Out[Cell]) -> None:
+    for i in range(count):
+        extent = cell.mean_rate[i] * (cell.end[i] - cell.start[i])
+        decay, rise = mean_decay(extent), ambient.equilibrium_enthalpy[i] - cell.first_target[i]
+        bulge = cell.drive[i] / cell.mean_rate[i] - (cell.first_target[i] - cell.enthalpy[i]) - 0.5 * rise
+        cell.following[i] = rise * mean_lag(extent, decay) - bulge * _fading(extent, decay)
+
+
+@kernel
 def leave_cell(
     count: int,
     setup: Setup,
@@ -193,16 +206,13 @@ def leave_cell(
     status: Out[Status],
 ) -> None:
     """Cross the cell with its mean coefficients, and note a bulk or a wall that has passed a limit."""
+    if setup.varying:
+        _follow_target(count, ambient, cell)
     suspects = 0
     for i in range(count):
         width, start = cell.end[i] - cell.start[i], cell.enthalpy[i]
-        extent = cell.mean_rate[i] * width
-        decay = mean_decay(extent)
-        gain = cell.drive[i] * width * decay
-        if setup.varying:
-            rise = ambient.equilibrium_enthalpy[i] - cell.first_target[i]
-            bulge = cell.drive[i] / cell.mean_rate[i] - (cell.first_target[i] - start) - 0.5 * rise
-            gain += rise * mean_lag(extent, decay) - bulge * _fading(extent, decay)
+        gain = cell.drive[i] * width * mean_decay(cell.mean_rate[i] * width)
+        gain += cell.following[i] if setup.varying else 0.0
         gain = clip(gain, cell.lowest_target[i] - start, cell.highest_target[i] - start)
         totals.wall_heat[i] += gain * given.tube_flow[i]
         totals.gross_heat[i] += abs(gain) * given.tube_flow[i]

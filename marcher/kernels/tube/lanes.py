@@ -44,6 +44,7 @@ class Cell(Record):
     mean_rate: Reals
     bend: Reals  # its excess over the rate in the middle
     drive: Reals  # the mean of the rate times the distance to the target
+    following: Reals  # the gain that a moving target adds to that of its mean
     first_target: Reals
     lowest_target: Reals
     highest_target: Reals

@@ -21,6 +21,7 @@ from marcher.kernels.tube.cell import (
     SIMPSON,
     carry_rate,
     correct_rate,
+    integrate_stage,
     leave_cell,
     place_stage,
     reach_stage,
@@ -133,7 +134,9 @@ def _march(
                 reach_stage(count, stage, setup, cell, ambient, bulk)
                 evaluate_inside(count, setup, given, point)
                 take_rate(count, inlet, point, cell)
-            weigh_stage(count, stage, setup.varying, point, cell, totals)
+            weigh_stage(count, stage, setup.varying, ambient, cell)
+            if trial >= OTHER_MESH:
+                integrate_stage(count, stage, point, cell, totals)
             if with_friction:
                 is_new = opening or (setup.properties == Properties.LOCAL and (fine or stage != first_stage))
                 weigh_friction(count, stage, is_new, setup, given, point, cell, totals)

@@ -64,7 +64,12 @@ def foresee_kinks(count: int, setup: Setup, given: Given, bulk: Bulk, cell: Out[
 
     Between those, h may fall many times over, so each cell is kept to a share of that.
     """
+    last_kink, any_ahead = max(setup.transition_end, FRICTION_TRANSITION_END), False
     for i in abreast(count):
+        any_ahead |= bulk.reynolds[i] < max(cell.reynolds[i], turbulent_start(given.delay[i], last_kink))
+    for i in abreast(0 if any_ahead else count):
+        cell.longest[i], cell.reynolds[i], cell.first_rate[i] = math.inf, bulk.reynolds[i], cell.rate[i]
+    for i in abreast(count if any_ahead else 0):
         reynolds, way, width, delay = bulk.reynolds[i], math.inf, cell.end[i] - cell.start[i], given.delay[i]
         per_reynolds, shortest = width / (reynolds - cell.reynolds[i]), given.length[i] / (MOST_PARTS * cell.planned[i])
         ends = turbulent_start(delay, FRICTION_TRANSITION_END), turbulent_start(delay, setup.transition_end)
