@@ -10,7 +10,7 @@ from marcher.kernels.compiling.jit import Entry, compile_aside
 from marcher.kernels.transient.chain.reading import read_chain, settle_chain
 from marcher.kernels.transient.chain.step import radial_step
 from marcher.kernels.transient.lumped.stirred import read_stirred, step_stirred
-from marcher.kernels.transient.solid.rings import ring_resistances
+from marcher.kernels.transient.solid.rings import map_fronts, ring_resistances
 from marcher.kernels.transient.stepper import time_stepper
 from marcher.kernels.tube.march import axial_march
 from marcher.models.streams.choice import model_of
@@ -28,8 +28,8 @@ def warm_up(case: Case) -> None:
     elif is_lumped(case):
         _share((axial_march,), (time_stepper, read_stirred, step_stirred))
     else:
-        rings = (ring_resistances,) if is_radial(case) and not has_grid(case) else ()
-        _share((axial_march, settle_chain, *rings), (time_stepper, radial_step, read_chain))
+        rings = (ring_resistances, map_fronts) if is_radial(case) and not has_grid(case) else ()
+        _share((axial_march, settle_chain), (time_stepper, radial_step, read_chain, *rings))
 
 
 @cache
