@@ -137,9 +137,19 @@ class Record(metaclass=_Closed):
         for dimensions, shape in ((1, (length,)), (2, (rows, length))):
             names = [name for name, own in self._arrays if own == dimensions and name not in self._held]
             size = math.prod(shape)
-            block = aligned_zeros(len(names), size + -size % _CACHE_LINE) if names else ()
-            for name, array in zip(names, block, strict=True):
-                setattr(self, name, array[:size].reshape(shape))
+            block = aligned_zeros(len(names), size + -size % _CACHE_LINE) if names else np.zeros((0, size))
+            address, stride = _address(block), block.strides[0]
+            for index, (name, array) in enumerate(zip(names, block[:, :size].reshape(len(names), *shape), strict=True)):
+                self._link(name, array, address + index * stride)
+
+    def _link(self, name: str, array: Any, address: int) -> None:
+        words, first, shape, self._held[name] = (
+            self._whole_numbers,
+            self._start + self.fields[name][0],
+            array.shape,
+            array,
+        )
+        words[first], words[first + 1], words[first + len(shape)] = address, shape[0], shape[-1]
 
     def values(self) -> tuple[Floats, dict[str, Any]]:
         """A copy of all that it holds, for `restore`. It must hold no other record."""
@@ -201,9 +211,8 @@ def _field(name: str, offset: int, kind: Any) -> property:
 
     def link(record: Record, array: Any) -> None:
         if array is not None:
-            words, first, shape, record._held[name] = record._whole_numbers, record._start + offset, array.shape, array
-            assert (array.dtype, len(shape), array.flags.c_contiguous) == layout
-            words[first], words[first + 1], words[first + len(shape)] = _address(array), shape[0], shape[-1]
+            assert (array.dtype, array.ndim, array.flags.c_contiguous) == layout
+            record._link(name, array, _address(array))
 
     def refer(record: Record, other: Any) -> None:
         if other is not None:

@@ -151,7 +151,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     if is_radial(case):
         metal, enthalpies = lay_out_store(start, mesh, chain)
         masses = np.concatenate([masses, metal, chain.rings.masses])
-        if np.ptp(enthalpies):
+        if 0 < inventory.liquid_fraction < 1 and np.ptp(enthalpies):
             contents.lowest, contents.highest = enthalpies.min(), enthalpies.max()
             contents.to_melt, contents.to_freeze = inventory.pcm.melted - contents.lowest, contents.highest
     elif not case.store:
@@ -163,7 +163,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
 
     rows, walls = len(masses), len(masses) - len(enthalpies)
     nodes.in_series = nodes.within_surface if chain.has_fins else rows
-    nodes.walls, nodes.masses, nodes.widths = walls, masses, np.diff(faces)
+    nodes.walls, nodes.masses, nodes.widths = walls, masses, faces[1:] - faces[:-1]
     stream = chain.stream
     stream.faces, stream.datum, stream.details = faces, system.datum, np.zeros((0, cells))
     stream.found, contents.fluid = aligned_zeros(2, 6, cells)
@@ -174,7 +174,8 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     nodes.stages[:] = inventory.stage
     contents.stages = nodes.stages[: rows * (chain.has_rings and inventory.remembers)].copy()
     nodes.resistance[:] = 1.0  # which stands for what a grid does not use
-    nodes.resistance[: len(wall.resistances) + 1] = np.append(wall.resistances, wall.tail + film)[:, None]
+    nodes.resistance[: len(wall.resistances)] = wall.resistances[:, None]
+    nodes.resistance[len(wall.resistances)] = wall.tail + film
     if chain.has_rings:
         loss = inventory.loss_conductance / (tube.length * tube.count)
         nodes.resistance[rows] = 1 / loss if loss else math.inf

@@ -1,6 +1,7 @@
 """Where the cells, the wall's nodes and the rings of a case over time lie."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,12 +42,17 @@ def mesh_of(case: Case) -> Mesh:
     return Mesh(case.mesh.cells or cells, case.mesh.rings or rings, case.time.tolerance or tolerance)
 
 
+@lru_cache(maxsize=16)
+def _graded_faces(cells: int) -> Floats:
+    middles = (np.arange(cells) + 0.5) / cells
+    faces = np.append(0.0, np.minimum(np.minimum(middles, 1 - middles), _GRADED_END).cumsum())
+    return np.asarray(faces / faces[-1])
+
+
 def faces_of(case: Case, cells: int) -> Floats:
     tube = required(case.tube)
     if is_radial(case):  # fine at both ends: the flow develops at one, and the material runs out last at the other
-        middles = (np.arange(cells) + 0.5) / cells
-        faces = np.append(0.0, np.minimum(np.minimum(middles, 1 - middles), _GRADED_END).cumsum())
-        return np.asarray(tube.length * (faces / faces[-1]))
+        return tube.length * _graded_faces(cells)
     faces = np.linspace(0, tube.length, cells + 1)
     curves = (tube.temperature, case.outside.temperature, case.outside.heat_flux)
     knots = np.unique([x for curve in curves if isinstance(curve, Along) for x in curve.x if 0 < x < tube.length])

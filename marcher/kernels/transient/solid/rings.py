@@ -172,7 +172,7 @@ def _number_layers(sharp: bool, rings: Out[Rings]) -> tuple[int, int]:
     of it is left, however much thinner than a ring it is.
     """
     liquid, layers, cells, wet = rings.liquid, rings.layers, len(rings.square), len(rings.masses)
-    while wet > 1 and not (_any_melt(liquid[2 * wet - 1]) or _any_melt(liquid[2 * wet - 2])):
+    while wet > 1 and not _holds_melt(wet - 1, rings):
         wet -= 1
     for cell in abreast(cells):
         layers[cell] = 0.0
@@ -191,10 +191,10 @@ def _number_layers(sharp: bool, rings: Out[Rings]) -> tuple[int, int]:
 
 
 @formula
-def _any_melt(liquid: Vector) -> bool:
+def _holds_melt(ring: int, rings: Rings) -> bool:
     found = False
-    for cell in abreast(len(liquid)):
-        found |= liquid[cell] > TRACE
+    for cell in abreast(len(rings.square)):
+        found |= max(rings.liquid[2 * ring, cell], rings.liquid[2 * ring + 1, cell]) > TRACE
     return found
 
 

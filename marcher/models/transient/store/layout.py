@@ -36,10 +36,13 @@ def lay_out_store(start: Start, mesh: Mesh, chain: Chain) -> tuple[Floats, Float
         rings.has_fins, chain.wall_tail, nodes.within_surface = True, 0.0, nodes.within_surface + 1
     else:
         metal, shares, distances = np.zeros(0), ring_shares(radius, section, mesh.rings), np.arange(float(mesh.rings))
-        sections = math.pi * radius**2 + section * np.append(0, shares.cumsum())
-        rings.detours = detours(store.pitch, sections) if store.pitch else np.ones(mesh.rings)
+        own = section * shares
+        inner = math.pi * radius**2 + (own.cumsum() - own)  # the area within each ring
+        rings.detours = (
+            detours(store.pitch, np.append(inner, inner[-1] + own[-1])) if store.pitch else np.ones(len(own))
+        )
         densities = inventory.material.density_solid, inventory.material.density_liquid
-        rings.are_thin = bool((np.diff(sections) < (THIN - 1) * min(densities) / max(densities) * sections[:-1]).all())
+        rings.are_thin = (own / inner).max() < (THIN - 1) * min(densities) / max(densities)
         chain.shape, chain.find_resistances = rings, ring_resistances
     rings.masses, rings.uneven = shares * mass, np.zeros(len(shares) + 2)
     rings.fill(2 * mesh.rings, mesh.cells)
