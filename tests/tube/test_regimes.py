@@ -143,6 +143,18 @@ def test_buoyancy_is_warned_of_by_the_size_of_its_effect():
     assert "with buoyancy, Pr 5 to 77" in warnings(case.replace({"tube.length": 20}))["correlation-range"]
 
 
+@pytest.mark.parametrize("factor", [1, 1.5])
+def test_the_warning_of_buoyancy_gives_its_largest_gain(factor):
+    result = marcher.run(glycol(inside__factor=factor))
+    profile, diameter = result.profile, result.case.tube.diameter
+    bulk, wall = profile.bulk_temperature, profile.inner_wall_temperature
+    swell = np.abs(np.gradient(np.log(profile.density), bulk) * (wall - bulk))
+    rayleigh = 9.80665 * swell * diameter**3 * (profile.density / profile.viscosity) ** 2 * profile.prandtl
+    gain = np.cbrt(1 + 1.24**3 * 0.025 * rayleigh**0.75 / (profile.nusselt / factor) ** 3) - 1
+    [said] = re.findall(r"by up to (\d+)%", " ".join(each.message for each in result.warnings))
+    assert int(said) == approx(100 * gain[-1], abs=1)
+
+
 def test_buoyancy_leaves_turbulent_flow_alone():
     assert summary(water(inside__buoyancy=True)).heat_rate == approx(summary(water()).heat_rate, rel=1e-9)
 
