@@ -143,12 +143,8 @@ class Record(metaclass=_Closed):
                 self._link(name, array, address + index * stride)
 
     def _link(self, name: str, array: Any, address: int) -> None:
-        words, first, shape, self._held[name] = (
-            self._whole_numbers,
-            self._start + self.fields[name][0],
-            array.shape,
-            array,
-        )
+        words, first, shape = self._whole_numbers, self._start + self.fields[name][0], array.shape
+        self._held[name] = array
         words[first], words[first + 1], words[first + len(shape)] = address, shape[0], shape[-1]
 
     def values(self) -> tuple[Floats, dict[str, Any]]:
@@ -164,10 +160,10 @@ class Record(metaclass=_Closed):
 
 
 def _address(array: Any) -> int:
+    if not array.size:
+        return 0
     try:
-        return (
-            ctypes.addressof(ctypes.c_char.from_buffer(array)) if array.size else 0
-        )  # three times as quick as NumPy's
+        return ctypes.addressof(ctypes.c_char.from_buffer(array))  # three times as quick as NumPy's
     except TypeError:  # it may not be written
         return int(array.ctypes.data)
 

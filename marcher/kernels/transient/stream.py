@@ -155,7 +155,7 @@ def take_rises(first: Vector, coldest: float, hottest: float, stream: Out[Stream
     faces, cells = stream.faces, len(stream.heat)
     if cells < 3:
         return
-    slopes, sign = stream.rise, 1.0 if stream.forward else -1.0
+    slopes, sign = stream.rise, 1.0 if stream.forward else -1.0  # each slope is then turned into its rise
     for cell in abreast(1, cells - 1):
         before = (first[cell] - first[cell - 1]) * (faces[cell + 2] - faces[cell])
         after = (first[cell + 1] - first[cell]) * (faces[cell + 1] - faces[cell - 1])

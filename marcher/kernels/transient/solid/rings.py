@@ -217,17 +217,11 @@ def _stir(material: Material, sharp: bool, nodes: Nodes, surface: Vector, rings:
                 has_first, has_second = layer[first, cell] == number, layer[second, cell] == number
                 own = share[first, cell] * liquid[first, cell] * has_first
                 melt[cell] += mass * (own + share[second, cell] * liquid[second, cell] * has_second)
-                start, later, excess = (
-                    rings.start[first, cell],
-                    rings.start[second, cell],
-                    nodes.excess[nodes.walls + ring, cell],
-                )
-                innermost, cold, hot, within = inner[cell], coldest[cell], hottest[cell], has_first | has_second
+                start, later, innermost = rings.start[first, cell], rings.start[second, cell], inner[cell]
                 inner[cell] = min(innermost, start if has_first else later if has_second else innermost)
-                coldest[cell], hottest[cell] = (
-                    min(cold, excess if within else cold),
-                    max(hot, excess if within else hot),
-                )
+                excess, cold, hot = nodes.excess[nodes.walls + ring, cell], coldest[cell], hottest[cell]
+                coldest[cell] = min(cold, excess if has_first | has_second else cold)
+                hottest[cell] = max(hot, excess if has_first | has_second else hot)
         for cell in abreast(cells):
             outer, cold = inner[cell] + melt[cell] / (math.pi * material.density_liquid), coldest[cell]
             cold = cold if to_shell & (layer[2 * wet - 1, cell] == number) else 0.0

@@ -28,10 +28,8 @@ class Axis:
         self._stride = 0.05 if quantity.unit == "K" else 1.0
         self._knee = quantity.typical * (1e-3 if quantity.low == 0 else 1.0)
         self.resolution = 0.0 if self._logarithmic else 1e-18 * self._knee
-        lowest, highest, self.start = self.places(
-            np.array([self.low, self.high, self.low if between else start])
-        ).tolist()
-        self.ends = lowest, highest
+        places = self.places(np.array([self.low, self.high, self.low if between else start])).tolist()
+        self.ends, self.start = (places[0], places[1]), places[2]
         self.marks = landmarks
 
     @cached_property

@@ -37,20 +37,21 @@ def lone_roots(
         lone_crossings(places, estimate(axis.within(places), single), doubts, found)
         return (found[0, 0], found[1, 0]) if single else (found[0], found[1])
 
+    def closer_estimate(values: Floats) -> Floats:
+        return estimate(values[:, None], True)[:, 0]
+
     if axis.bounded and span > _STEP * (len(_SHARES) - 1):
         return np.nan
     offsets = span * _SHARES if axis.bounded else _DENSE_OFFSETS if single else _OFFSETS
     first, slope = scan((axis.start + offsets)[None].repeat(len(doubts), axis=0))
     if not axis.bounded and _any(far := abs(first - axis.start) > _LEEWAY):
         first, slope = scan(np.reshape(_where(far, first, axis.start), (-1, 1)) + offsets)
-    if not _any(first == first):
+    if not _any(np.isfinite(first)):
         return np.nan
     size = sizes[0] if single else sizes
     place, enough = first, np.minimum(_NEAR * abs(slope), _NEAR_TARGET * size + 1e-11 * abs(slope))
     if not single:
-        place, slope = _follow_secants(
-            axis, lambda x: estimate(x[:, None], True)[:, 0], place, slope, _ROUGHLY * enough
-        )
+        place, slope = _follow_secants(axis, closer_estimate, place, slope, _ROUGHLY * enough)
     place, _ = _follow_secants(axis, miss, place, slope, enough)
     inside = (abs(place - first) < _STEP) & (axis.ends[0] < place) & (place < axis.ends[1])
     return _where(inside, axis.within(place), np.nan)
@@ -64,7 +65,7 @@ def _follow_secants(axis: Axis, miss: Callable[[Any], Any], place: Any, slope: A
         secant = (found - last_miss) / (place - last_place)
         tangent, last_place, last_miss = _where(~near & (secant * slope > 0), secant, tangent), place, found
         place, near = _where(near, place, place - found / tangent), near | (abs(found) <= enough)
-        if not _any(~near & (place == place)):
+        if not _any(~near & np.isfinite(place)):
             break
     return _where(near, place, np.nan), tangent
 
