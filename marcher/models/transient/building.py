@@ -130,7 +130,7 @@ def kept_state(track: Track) -> State:
 
 def _make_room(like: Contents, contents: Contents) -> None:
     for name in ("nodes", "stages", "surface", "fluid", "parcels"):
-        if (held := getattr(like, name)).size:
+        if any((held := getattr(like, name)).shape):
             setattr(contents, name, aligned_zeros(*held.shape))
 
 
