@@ -117,7 +117,7 @@ class Record(metaclass=_Closed):
             setattr(cls, name, _field(name, offset, kind))
 
     def __init__(self, **values: Any) -> None:
-        self._block = block = np.zeros(self.size + _CACHE_LINE)
+        self._block = block = _zeros(self.size + _CACHE_LINE)
         address = _address(block)
         self._start = start = -address // 8 % _CACHE_LINE
         self.address, self._whole_numbers, self._held = address + 8 * start, block.data.cast("B").cast("q"), {}
@@ -168,9 +168,14 @@ def _address(array: Any) -> int:
         return int(array.ctypes.data)
 
 
+def _zeros(size: int) -> Floats:
+    """NumPy's would let go of the GIL, and threads that set up their runs would hand it to and fro."""
+    return np.frombuffer(bytearray(8 * size))
+
+
 def aligned_zeros(*shape: int) -> Floats:
     """An array that starts on a cache line. Any vector that straddles two takes twice as long to load."""
-    spare = np.zeros((size := math.prod(shape)) + _CACHE_LINE)
+    spare = _zeros((size := math.prod(shape)) + _CACHE_LINE)
     return spare[-_address(spare) // 8 % _CACHE_LINE :][:size].reshape(shape)
 
 
