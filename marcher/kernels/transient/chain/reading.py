@@ -118,7 +118,8 @@ def settle_chain(moment: int, inflow: Inflow, enthalpy: Matrix, store_enthalpy: 
         elif moment == HALFWAY:
             change = 0.0
         else:
-            change = pass_along(True, setup, nodes, first, chain.no_impedance, stream)
+            exactly = attempt > 0 or moment != AFTER_A_STEP  # a step leaves specific heats that serve a first pass
+            change = pass_along(exactly, setup, nodes, first, chain.no_impedance, stream)
         if outer_varies and moment != HALFWAY:
             change += take_surface(chain.wall_tail, nodes, nodes.excess, stream.heat, chain.surface)
         if last_pass and (linear or change < _SETTLED or moment == HALFWAY):
