@@ -28,8 +28,8 @@ def warm_up(case: Case) -> None:
     elif is_lumped(case):
         _share((axial_march,), (time_stepper, read_stirred, step_stirred))
     else:
-        rings = (ring_resistances, map_fronts) if is_radial(case) and not has_grid(case) else ()
-        _share((axial_march, settle_chain), (time_stepper, radial_step, read_chain, *rings))
+        rings, fronts = ((ring_resistances,), (map_fronts,)) if is_radial(case) and not has_grid(case) else ((), ())
+        _share((axial_march, settle_chain, *rings), (time_stepper, radial_step, read_chain, *fronts))
 
 
 @cache
