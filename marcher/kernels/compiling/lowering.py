@@ -5,8 +5,9 @@ caller. Here a kernel is only translated. The entry point gathers what it needs,
 """
 
 import inspect
+import operator
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 from llvmlite import ir as llvm
 from numba import extending, typeof, types
@@ -128,12 +129,35 @@ class _Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
     _name, lowering_class = "marcher_lowering", _Lower
 
 
+class _Typing:
+    """Numba's typing context, with a memory. It would try every kind of `+` anew for each sum of two floats."""
+
+    _known: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords or isinstance(function, KernelType):
+            return self._context.resolve_function_type(function, arguments, keywords)
+        if (key := (function, *arguments)) not in self._known:
+            self._known[key] = self._context.resolve_function_type(function, arguments, keywords)
+        return self._known[key]
+
+    def resolve_setitem(self, array: Any, index: Any, value: Any) -> Any:
+        return self.resolve_function_type(self._context.resolve_value_type(operator.setitem), (array, index, value), {})
+
+
 class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
     """Kernels have no closures, array expressions or exceptions, and so need none of the passes for those."""
 
     def define_pipelines(self) -> list[Any]:
         # That a kernel reaches no memory by two of its arguments is a promise on which LLVM vectorises.
         self.state.flags.noalias = not self.state.flags.forceinline
+        self.state.typingctx = _Typing(self.state.typingctx)
         passes = PassManager("marcher")
         for each in (
             untyped_passes.TranslateByteCode,
