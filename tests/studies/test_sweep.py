@@ -203,4 +203,4 @@ def test_the_correlations_vectorise():
 
     compiled = nusselt_loop(INSIDE["auto"].formula).compile()
     assembly = compiled.inspect_asm(compiled.signatures[0])
-    assert len(re.findall(r"(?:mul|fmadd\d*)pd\s", assembly)) > 50
+    assert len(re.findall(r"(?:mul|fmadd\d*)pd\s", assembly)) > 100
