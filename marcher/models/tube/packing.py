@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from marcher.arrays import Floats, Integers
+from marcher.arrays import Floats, Integers, any_of
 from marcher.case import derived
 from marcher.case.case import Case
 from marcher.case.keys import required
@@ -126,7 +126,7 @@ def pack(case: Case) -> Packed:
         gaseous=gaseous,
         metallic=metallic,
         buoyant=inside.buoyancy,
-        rough=_any(values.get("roughness", 0.0) > 0.0),
+        rough=any_of(values.get("roughness", 0.0) > 0.0),
         only_flux=flux,
         radiating=outside.emissivity is not None,
         finned="fin_gap" in values,
@@ -185,7 +185,7 @@ def _fluid(case: Case, fluid: FluidTable) -> tuple[dict[str, Any], bool, bool]:
         values["pressure"] = np.where(gas | stated, pressure, math.inf)
     else:
         values["pressure"] = pressure if gas or stated else math.inf
-    return values, _any(gas), _any(_or(case.fluid.prandtl, prandtl) < METAL_PRANDTL[1])
+    return values, any_of(gas), any_of(_or(case.fluid.prandtl, prandtl) < METAL_PRANDTL[1])
 
 
 def _shape(tube: Tube, only_flux: bool = False) -> dict[str, Any]:
@@ -287,11 +287,6 @@ def _opened(x: Floats) -> Floats:
     """Give each step, written as a repeated x, the least width."""
     repeats = np.arange(len(x)) - np.searchsorted(x, x)
     return np.asarray(x + repeats * _STEP_WIDTH * x[-1])
-
-
-def _any(holds: Any) -> bool:
-    """Of a column or of one value, for which NumPy would take longer than the march of a cell."""
-    return holds if isinstance(holds, bool) else bool(holds.any())
 
 
 def _or(value: Any, default: Any) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from marcher.arrays import Floats
+from marcher.arrays import Floats, any_of
 from marcher.kernels.compiling.roots import lone_crossings
 from marcher.models.studies.roots.axis import Axis
 
@@ -44,9 +44,9 @@ def lone_roots(
         return np.nan
     offsets = span * _SHARES if axis.bounded else _DENSE_OFFSETS if single else _OFFSETS
     first, slope = scan((axis.start + offsets)[None].repeat(len(doubts), axis=0))
-    if not axis.bounded and _any(far := abs(first - axis.start) > _LEEWAY):
+    if not axis.bounded and any_of(far := abs(first - axis.start) > _LEEWAY):
         first, slope = scan(np.reshape(_where(far, first, axis.start), (-1, 1)) + offsets)
-    if not _any(np.isfinite(first)):
+    if not any_of(np.isfinite(first)):
         return np.nan
     size = sizes[0] if single else sizes
     place, enough = first, np.minimum(_NEAR * abs(slope), _NEAR_TARGET * size + 1e-11 * abs(slope))
@@ -65,13 +65,9 @@ def _follow_secants(axis: Axis, miss: Callable[[Any], Any], place: Any, slope: A
         secant = (found - last_miss) / (place - last_place)
         tangent, last_place, last_miss = _where(~near & (secant * slope > 0), secant, tangent), place, found
         place, near = _where(near, place, place - found / tangent), near | (abs(found) <= enough)
-        if not _any(~near & np.isfinite(place)):
+        if not any_of(~near & np.isfinite(place)):
             break
     return _where(near, place, np.nan), tangent
-
-
-def _any(holds: Any) -> bool:
-    return bool(holds.any() if holds.ndim else holds)
 
 
 def _where(holds: Any, first: Any, second: Any) -> Any:
