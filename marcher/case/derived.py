@@ -60,7 +60,7 @@ def is_radial(case: tables.Tables) -> bool:
 
 def is_lumped(case: tables.Tables) -> bool:
     """Whether the one temperature of a stirred store is all that the case remembers."""
-    return (store := case.store) is not None and store.model != "radial" and not holds_heat(case)
+    return case.store is not None and not is_radial(case) and not holds_heat(case)
 
 
 def scheduled_ambient(case: tables.Tables) -> Floats | None:

@@ -47,10 +47,10 @@ def dated(history: History | None, case: Tables) -> History | None:
 
 def data_notices(case: Tables) -> tuple[Notice, ...]:
     """What was mended in the tables of a case."""
-    if not (tables := [held for _, held in tables_in(case)]):
+    if not any(tables_in(case)):
         return ()
     said = {
-        "data-gap": [sentence for held in tables if held.source for sentence in held.source.gaps],
+        "data-gap": [sentence for source in sources_of(case).values() for sentence in source.gaps],
         "data-sheet": sheet_remarks(case.store.material) if case.store else [],
     }
     return tuple(Notice(code, " ".join(sentences)) for code, sentences in said.items() if sentences)

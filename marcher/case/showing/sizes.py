@@ -37,8 +37,7 @@ def _sizes(case: Tables) -> Iterator[tuple[str, Any, Any]]:
             yield f"tube.fins.{name}", getattr(tube.fins, name), limit
     for table, limits in _OF_TABLES.items():
         for name, limit in limits.items() if (held := getattr(case, table)) else ():
-            if (size := getattr(held, name)) is not None:
-                yield f"{table}.{name}", size, limit
+            yield f"{table}.{name}", getattr(held, name), limit
     for place, pitch in enumerate((case.store and case.store.pitch) or ()):
         yield f"store.pitch.{place}", pitch, _LATTICE
 

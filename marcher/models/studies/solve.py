@@ -80,9 +80,7 @@ def _lone_roots(case: Case, columns: Columns, size: int) -> Any:
         trials = {key: column.repeat(values.shape[1]) for key, column in given.items()} | {solve.vary: values.ravel()}
         varied = with_values(case, trials)
         packed, numbers = pack_at_time_zero(varied), phases.phase_numbers(varied)
-        if name in packed.unknown or (
-            isinstance(numbers, np.ndarray) and np.ptp(numbers)
-        ):  # another phase may have roots too
+        if name in packed.unknown or (np.ndim(numbers) and np.ptp(numbers)):  # another phase may have roots too
             return values * np.nan
         cells = min(packed.cells or _CLOSE_CELLS, _CLOSE_CELLS if closely else _LONE_CELLS)
         found = march_roughly(packed, values.size, name, case.bank.rows if case.bank else cells)

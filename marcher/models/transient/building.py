@@ -151,7 +151,7 @@ def _chain(start: Start, mesh: Mesh, system: System, contents: Contents) -> Chai
     if is_radial(case):
         metal, enthalpies = lay_out_store(start, mesh, chain)
         masses = np.concatenate([masses, metal, chain.rings.masses])
-        if 0 < inventory.liquid_fraction < 1 and np.ptp(enthalpies):
+        if np.ptp(enthalpies):
             contents.lowest, contents.highest = enthalpies.min(), enthalpies.max()
             contents.to_melt, contents.to_freeze = inventory.pcm.melted - contents.lowest, contents.highest
     elif not case.store:

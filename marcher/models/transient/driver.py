@@ -50,9 +50,7 @@ class Driver:
         run.freezing_enthalpy, run.boiling_enthalpy = -math.inf, math.inf
         if store := start.case.store:
             run.freezing_enthalpy, run.boiling_enthalpy = start.inventory.liquid_range
-            run.useful_sign = (
-                -1.0 if (start.charge.for_cooling if start.charge else is_for_cooling(start.case)) else 1.0
-            )
+            run.useful_sign = -1.0 if is_for_cooling(start.case) else 1.0
         run.cutoff = (store and store.cutoff_temperature) or math.nan
         run.is_watching, run.recorder.before = (
             not math.isnan(run.cutoff) or bool(start.case.control),

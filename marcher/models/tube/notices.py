@@ -137,7 +137,6 @@ _X, _FLAGS = Row.X.value, Row.FLAGS.value
 _BUOYANT = {"inside": "for a horizontal tube", "coil": "by the law of a straight horizontal tube"}
 _HOT_WALL = (Flag.WALL_TOO_HOT, Flag.WALL_ABOVE_TABLE)
 _COLD_WALL = {Limit.FREEZING: Flag.WALL_TOO_COLD, Limit.CONDENSATION: Flag.WALL_CONDENSING}
-_OF_SIZES = {Flag.CORRELATION_RANGE, Flag.FRICTION_RANGE, Flag.OUTER_RANGE}
 _BEYOND_LIMITS = {*_COLD_WALL.values(), *_HOT_WALL, Flag.WALL_BELOW_TABLE}
 
 
@@ -173,10 +172,8 @@ def cause(flag: Flag, case: Case, packed: Packed) -> tuple[str, str]:
     if "{" in amiss or "{" in follows:
         words = _words(flag, case, packed)
         amiss, follows = amiss.format_map(words), follows.format_map(words)
-    if flag in _OF_SIZES:
-        strays = (size for size in bounded_sizes(case, packed.law.by_regime, True) if size.flags & flag and size.strays)
-        follows = "".join(f"{size.words} is {digits(size.value)}, and " for size in strays) + follows
-    return amiss, follows
+    strays = (size for size in bounded_sizes(case, packed.law.by_regime, True) if size.flags & flag and size.strays)
+    return amiss, "".join(f"{size.words} is {digits(size.value)}, and " for size in strays) + follows
 
 
 def _words(flag: Flag, case: Case, packed: Packed) -> dict[str, Any]:
